@@ -1,0 +1,3 @@
+from falllib.cli import main
+
+main()

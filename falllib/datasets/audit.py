@@ -1,0 +1,72 @@
+"""Find the missing, duplicate, misnamed and damaged files of a dataset."""
+
+import hashlib
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from falllib.datasets import sisfall
+from falllib.datasets.catalog import SOURCES, recognise, require, source_of
+from falllib.datasets.source import Source
+from falllib.datasets.tree import FileTree
+from falllib.errors import FalllibError
+
+Finding = tuple[str, str, str]
+
+
+def check(name: str) -> pd.DataFrame:
+    """One row per finding in a public dataset, given by name or path: problem, file, detail.
+
+    ``damaged`` files stop a load. ``irregular`` ones depart from the format but load correctly.
+    """
+    by_path = name.lower() not in SOURCES and Path(name).exists()
+    source = source_of(recognise(Path(name)) if by_path else name)
+    tree = require(source, name if by_path else None)
+    findings = [("duplicate", file, "lies in more than one folder") for file in tree.repeated]
+    first_with: dict[bytes, str] = {}
+    inspected = tree.map(lambda file: _inspect(source, tree, file), tree.names)
+    for file, (digest, found) in zip(tree.names, inspected, strict=True):
+        findings += found
+        # Label files are alike wherever nothing happens.
+        if digest and source is not sisfall.LABELS and first_with.setdefault(digest, file) != file:
+            findings.append(("duplicate", file, f"same samples as {first_with[digest]}"))
+        if proper := source.misnamed(file):
+            findings.append(("misnamed", file, f"read as {proper}"))
+    present = {source.misnamed(file) or file for file in tree.names}
+    findings += [("missing", file, "") for file in source.expected(tree.names) - present]
+    if source is sisfall.SOURCE:
+        findings += _strays(tree)
+    return pd.DataFrame(sorted(findings), columns=["problem", "file", "detail"])
+
+
+def _inspect(source: Source, tree: FileTree, file: str) -> tuple[bytes, list[Finding]]:
+    try:
+        values = source.parse(tree, file)
+    except FalllibError as error:
+        cause = re.search(r"\((.*)\)", str(error).removeprefix(f"{file} in {tree.root}"))
+        return b"", [("damaged", file, cause[1] if cause else "cannot be read")]
+    oddities = _oddities(tree.read(file), file, len(values)) if source is sisfall.SOURCE else []
+    return hashlib.sha256(values.tobytes()).digest(), [("irregular", file, o) for o in oddities]
+
+
+def _oddities(text: bytes, file: str, samples: int) -> list[str]:
+    found = []
+    if b";" not in text:
+        found.append("lines have lost their semicolons")
+    elif not text.rstrip().endswith(b";"):
+        found.append("the last line is cut off")
+    if re.search(rb"\n +\s*$", text[-256:]):
+        found.append("ends in a line of spaces")
+    seconds, planned = samples / sisfall.RATE_HZ, sisfall.planned_seconds(file[5:8])
+    if abs(seconds - planned) > 1:
+        found.append(f"lasts {seconds:.0f} s, not {planned} s")
+    return found
+
+
+def _strays(tree: FileTree) -> list[Finding]:
+    others = set(FileTree(tree.root, r"S[AE]\d\d/[^/]+").names) - set(tree.names)
+    return [
+        ("misnamed" if file.lower().endswith(".txt") else "stray", file, "not read")
+        for file in others
+    ]

@@ -1,0 +1,61 @@
+"""A disposable cache: one file per dataset, its samples mapped into memory."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from falllib.datasets.dataset import Dataset
+from falllib.errors import FalllibError
+from falllib.files import cache_dir, code_digest, replacing
+from falllib.signal import FloatArray
+
+
+def cached(slot: str, state: str, build: Callable[[], Dataset]) -> Dataset:
+    """The dataset last stored in ``slot``, unless ``state`` or the loading code has changed."""
+    path = cache_dir() / "datasets" / f"{hashlib.sha256(slot.encode()).hexdigest()[:24]}.npy"
+    key = state + code_digest("datasets", "readers", "recording.py", "signal.py")
+    if (found := _read(path, key)) is not None:
+        return found
+    dataset = build()
+    with suppress(FalllibError):  # a cache that cannot be written only costs time
+        _write(path, key, dataset)
+    return _read(path, key) or dataset
+
+
+def _write(path: Path, key: str, dataset: Dataset) -> None:
+    """An .npy file, followed by compressed JSON that numpy ignores."""
+    trailer = {
+        "key": key,
+        "name": dataset.name,
+        "placement": dataset.placement,
+        "checksum": _checksum(dataset._samples),
+        "table": dataset.table.to_dict("list"),
+    }
+    with replacing(path) as partial, partial.open("wb") as file:
+        np.save(file, dataset._samples)
+        file.write(zlib.compress(json.dumps(trailer).encode(), 1))
+
+
+def _read(path: Path, key: str) -> Dataset | None:
+    try:
+        samples = np.lib.format.open_memmap(path, "r")
+        with path.open("rb") as file:
+            file.seek(samples.offset + samples.nbytes)
+            trailer = json.loads(zlib.decompress(file.read()))
+        if trailer["key"] != key or trailer["checksum"] != _checksum(samples):
+            return None
+    except Exception:  # damage takes many forms, and a rebuild answers them all
+        return None
+    table = pd.DataFrame(trailer["table"])
+    table["impacts_s"] = table["impacts_s"].map(tuple)
+    return Dataset(trailer["name"], trailer["placement"], table, samples)
+
+
+def _checksum(samples: FloatArray) -> int:
+    return int(samples.view(np.uint32).sum(dtype=np.uint32))

@@ -1,0 +1,71 @@
+"""A user's own dataset: a folder of recordings and one manifest."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from falllib.datasets.dataset import Dataset
+from falllib.errors import FalllibError
+from falllib.parallel import progress
+from falllib.readers import read_recording
+from falllib.readers.decoding import read_small_table
+from falllib.recording import Recording
+
+_COLUMNS = ("file", "subject", "activity", "impact_s")
+
+
+@dataclass
+class _File:
+    row: dict[str, str]
+    impacts_s: set[float] = field(default_factory=set)
+
+
+def find_manifest(path: Path) -> Path | None:
+    if path.is_file():
+        return path if path.suffix.lower() in (".csv", ".tsv", ".txt") else None
+    return next((file for file in path.glob("*") if file.name.lower() == "manifest.csv"), None)
+
+
+def load_own(manifest: Path) -> Dataset:
+    """Read what a manifest lists. A file with several falls has one row for each."""
+    files: dict[str, _File] = {}
+    for line, row in read_small_table(manifest, _COLUMNS):
+        place = f"{manifest}, line {line}"
+        if not row["file"] or not row["subject"]:
+            raise FalllibError(f"{place}: file or subject is empty. Fill in both.")
+        entry = files.setdefault(row["file"].replace("\\", "/"), _File(row))
+        if entry.row["subject"] != row["subject"]:
+            raise FalllibError(f"{place}: {row['file']} is listed for two subjects. Keep one.")
+        if row["impact_s"].lower() not in ("", "nan", "na", "n/a"):
+            entry.impacts_s.add(_number(row["impact_s"], "impact_s", place))
+    if not files:
+        raise FalllibError(f"{manifest} lists no files. Add one row per recording.")
+    recordings = [_read(manifest, *item) for item in progress(files.items(), "Reading", len(files))]
+    return Dataset.from_recordings(manifest.resolve().parent.name.lower(), recordings)
+
+
+def _read(manifest: Path, name: str, entry: _File) -> Recording:
+    rate = entry.row.get("rate_hz")
+    recording = read_recording(
+        manifest.parent / name,
+        rate_hz=_number(rate, "rate_hz", f"{manifest}, {name}") if rate else None,
+        units=entry.row.get("units") or None,
+    )
+    for impact_s in entry.impacts_s:
+        if not 0 <= impact_s <= recording.duration_s:
+            raise FalllibError(
+                f"{manifest}: the impact at {impact_s:g} s lies outside {name}, which lasts "
+                f"{recording.duration_s:.1f} s. Give seconds from the file's first sample."
+            )
+    subject, activity = entry.row["subject"], entry.row["activity"]
+    return replace(
+        recording, name=name, subject=subject, activity=activity, impacts_s=tuple(entry.impacts_s)
+    )
+
+
+def _number(text: str, column: str, place: str) -> float:
+    try:
+        return float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise FalllibError(
+            f"{place}: {column} is {text!r}. Write a plain number, or leave it empty."
+        ) from None

@@ -1,0 +1,63 @@
+"""tFall (Medrano et al. 2014): 6 s windows around peaks, from a phone in a pocket or handbag."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from falllib.datasets.dataset import Dataset
+from falllib.datasets.source import Source, damaged, github_archive
+from falllib.datasets.tree import FileTree
+from falllib.recording import Recording, peak_time_s
+from falllib.signal import STANDARD_GRAVITY, FloatArray
+
+RATE_HZ = 50.0
+_LENGTH = 301
+
+
+def load(tree: FileTree, *, handbag: bool = False) -> Dataset:
+    def read(name: str) -> list[Recording]:
+        is_fall = "fall" in name
+        windows = _parse(tree, name).reshape(-1, 3, _LENGTH).transpose(0, 2, 1)
+        return [
+            Recording(
+                acc_g,
+                RATE_HZ,
+                name=f"{name.removesuffix('.dat')}/{index}",
+                subject=f"person{name[0]}",
+                activity="fall" if is_fall else "daily life",
+                impacts_s=(peak_time_s(acc_g, RATE_HZ),) if is_fall else (),
+            )
+            for index, acc_g in enumerate(windows / STANDARD_GRAVITY)
+        ]
+
+    files = tree.map(read, (name for name in tree.names if ("Hbag" in name) == handbag))
+    return Dataset.from_recordings(
+        "tfall-handbag" if handbag else "tfall",
+        [recording for file in files for recording in file],
+        placement="handbag" if handbag else "pocket",
+    )
+
+
+def _parse(tree: FileTree, name: str) -> FloatArray:
+    text = tree.read(name)
+    try:
+        return np.array(text.split(), np.float32).reshape(-1, 3 * _LENGTH)
+    except ValueError as error:
+        raise damaged(tree, name, str(error)) from None
+
+
+def _expected(names: Sequence[str]) -> set[str]:
+    return {f"{person}{kind}PV.dat" for person in range(10) for kind in ("adl", "fall")}
+
+
+SOURCE = Source(
+    name="tfall",
+    summary="Pocket (and tfall-handbag), 50 Hz, clips at 2 g. 10 people; 6 s windows only.",
+    citation="Medrano, Igual, Plaza and Castro 2014, DOI 10.1371/journal.pone.0094811",
+    terms="Not found; cite it.",
+    pattern=r"\d(?:adl|fall)PV(?:Hbag)?\.dat",
+    parse=_parse,
+    expected=_expected,
+    url=github_archive("Snigdha2005/Fall-Detection", "915e2b231f244d5299ed9c7b7a2cd65287e1d980"),
+    digest="5cf5e2ffa34b63c63846461ddfdc568088b7430fe29e6499548042ce4141711e",
+)

@@ -1,0 +1,86 @@
+"""The files of a dataset, whether they lie in a folder or a zip."""
+
+import hashlib
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+from falllib.errors import FalllibError
+from falllib.parallel import progress
+
+T = TypeVar("T")
+
+
+class FileTree:
+    """The files under ``root`` whose path ends in ``pattern``, however deep they lie.
+
+    A file's name is the part of its path that matched, so wrapping folders do not matter.
+    """
+
+    def __init__(self, root: Path, pattern: str) -> None:
+        self.root = root
+        self._zip = _open_zip(root) if root.is_file() else None
+        matcher = re.compile(f"(?:^|/)({pattern})$")
+        self._paths: dict[str, str] = {}
+        self.repeated: list[str] = []
+        for path in sorted(self._zip.namelist() if self._zip else _walk(root)):
+            if match := matcher.search(path.replace("\\", "/")):
+                if match[1] in self._paths:
+                    self.repeated.append(match[1])
+                self._paths.setdefault(match[1], path)
+        self.names = sorted(self._paths)
+
+    def read(self, name: str) -> bytes:
+        try:
+            path = self._paths[name]
+            return self._zip.read(path) if self._zip else (self.root / path).read_bytes()
+        except (OSError, KeyError, zipfile.BadZipFile, zlib.error):
+            raise FalllibError(
+                f"{name} in {self.root} is missing or cannot be read. Restore it from its source."
+            ) from None
+
+    def map(self, function: Callable[[str], T], names: Iterable[str]) -> list[T]:
+        """Apply ``function`` to each name in threads, with progress."""
+        names = list(names)
+        pool = ThreadPoolExecutor(os.cpu_count())
+        try:
+            return list(
+                progress(pool.map(function, names), f"Reading {self.root.name}", len(names))
+            )
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def fingerprint(self) -> str:
+        """Changes whenever a file does: a write always moves the change time."""
+        paths = [""] if self._zip else [f"/{path}" for path in self._paths.values()]
+        stats = (os.stat(f"{self.root}{path}") for path in paths)  # noqa: PTH116 (3 times faster)
+        state = [(stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for stat in stats]
+        return hashlib.sha256(repr((self.names, state)).encode()).hexdigest()
+
+    def content_digest(self) -> str:
+        """A digest of names and bytes, blind to line ends and to how they were packed."""
+
+        def digest(name: str) -> bytes:
+            return name.encode() + hashlib.sha256(self.read(name).replace(b"\r", b"")).digest()
+
+        return hashlib.sha256(b"".join(self.map(digest, self.names))).hexdigest()
+
+
+def _open_zip(path: Path) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(path)
+    except (OSError, zipfile.BadZipFile):
+        raise FalllibError(
+            f"{path} is not a whole zip file. Fetch it again, or give the unpacked folder."
+        ) from None
+
+
+def _walk(root: Path) -> list[str]:
+    skipped = len(str(root)) + 1
+    walked = os.walk(root, followlinks=True)
+    return [f"{folder}/{name}"[skipped:] for folder, _, names in walked for name in names]

@@ -1,0 +1,25 @@
+"""Limits far above any real recording, so that a wrong or hostile file is refused quickly."""
+
+LINE_BYTES = 65_536
+COLUMNS = 1_000
+UNPACKED_BYTES = 50 * 2**30
+PACKING_RATIO = 500  # checked once more than PACKING_CHECKED_FROM bytes are unpacked
+PACKING_CHECKED_FROM = 2**28
+WORKBOOK_BYTES = 2**30  # a workbook is unpacked into memory
+LOWEST_RATE_HZ, GOOD_RATE_HZ, HIGHEST_RATE_HZ = 10, 20, 10_000
+SPAN_DAYS = 366
+SAMPLES_IN_MEMORY = 200_000_000
+DISORDER_S = 5.0
+
+
+class Unreadable(Exception):
+    """The cause and the remedy. Whoever knows the file's name puts it in front."""
+
+
+class NoGravity(Unreadable):
+    def __init__(self, evidence: str) -> None:
+        super().__init__(
+            f"has gravity removed ({evidence}), so posture cannot be seen. Record the total "
+            'acceleration: "Acceleration with g" in phyphox, "g-Force" in Physics Toolbox; '
+            "from Sensor Logger, give the whole export."
+        )

@@ -1,0 +1,36 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": "", "\u202f": "", "\u2019": "", "'": "", '"': ""})
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ]\d{3})+(,\d*)?"),
+}
+
+
+def to_number(text: str, decimal: str) -> float:
+    """NaN unless the whole text is one number."""
+    text = text.strip()
+    if decimal == "." and _NUMBER.fullmatch(text):
+        return float(text)
+    text = text.translate(_TIDY)
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub("[, ]" if decimal == "." else "[. ]", "", text)
+    text = text.replace(decimal, ".")
+    return float(text) if _NUMBER.fullmatch(text) else math.nan
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that reads more cells; a cell such as 1,234 reads either way and has no vote."""
+    votes = 0
+    for cell in cells:
+        text = cell.strip().translate(_TIDY)
+        if not any(pattern.fullmatch(text) and ("," in text) != ("." in text) for pattern in _GROUPED.values()):
+            last = max(",.", key=text.rfind)
+            if last in text and not math.isnan(to_number(text, last)):
+                votes += 1 if last == "," else -1
+    return "," if votes > 0 else "."

@@ -1,0 +1,61 @@
+"""What a user should know about the samples: gaps, clipping, and time not worn."""
+
+import numpy as np
+
+from falllib.signal import FloatArray, magnitude
+
+_RANGES_G = np.array([2, 3, 4, 6, 8, 16])
+_STILL_G, _NOT_WORN_MINUTES = 0.013, 30  # a worn sensor moves more, even in sleep
+
+
+class Quality:
+    """Watches the samples go by, in constant memory."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz, self._reached = rate_hz, 0
+        self.zero_rows = self.bad_rows = self.gaps = 0
+        self.gap_s = self._longest_s = self._longest_at_s = 0.0
+        self._peak_g, self._at_peak = 0.0, 0
+        self._glimpses = np.empty((0, 3), np.float32)
+        self._still_minutes = self._not_worn_minutes = self._odd_minutes = 0
+
+    def see_rows(self, acc_g: FloatArray) -> None:
+        """Rows as recorded, before interpolation rounds off a flat top."""
+        peak_g = float(max(acc_g.max(initial=0), -acc_g.min(initial=0)))
+        if peak_g > 1.002 * self._peak_g:
+            self._peak_g, self._at_peak = peak_g, 0
+        if peak_g >= max(1.8, 0.998 * self._peak_g):
+            self._at_peak += int((np.abs(acc_g) >= 0.998 * self._peak_g).sum())
+
+    def see_chunk(self, first: int, samples: FloatArray) -> None:
+        if missing_s := (first - self._reached) / self._rate_hz:
+            self.gaps, self.gap_s = self.gaps + 1, self.gap_s + missing_s
+            if missing_s > self._longest_s:
+                self._longest_s, self._longest_at_s = missing_s, self._reached / self._rate_hz
+        self._reached = first + len(samples)
+        stride = max(1, round(self._rate_hz / 3))
+        glimpses = np.concatenate([self._glimpses, samples[-first % stride :: stride, :3]])
+        size = round(60 * self._rate_hz / stride)
+        whole = len(glimpses) // size * size
+        minutes, self._glimpses = glimpses[:whole].reshape(-1, size, 3), glimpses[whole:]
+        self._odd_minutes += int((np.abs(np.log2(magnitude(minutes).mean(axis=1) + 1e-9)) > 1).sum())
+        for still in (minutes.std(axis=1) < _STILL_G).all(axis=1):
+            self._still_minutes = self._still_minutes + 1 if still else 0
+            if self._still_minutes >= _NOT_WORN_MINUTES:
+                self._not_worn_minutes += 1 if self._still_minutes > _NOT_WORN_MINUTES else _NOT_WORN_MINUTES
+
+    def warnings(self) -> list[str]:
+        clipped = self._at_peak >= 3 and (np.abs(self._peak_g / _RANGES_G - 1) < 0.04).any()
+        findings = {
+            f"{self.bad_rows:,} unreadable or incomplete row(s) were skipped": self.bad_rows,
+            f"{self.zero_rows:,} all-zero row(s) are taken as missing data": self.zero_rows,
+            f"{self.gaps:,} gap(s), {self.gap_s:,.1f} s in all, were not searched; the longest lasts "
+            f"{self._longest_s:,.1f} s from {self._longest_at_s:,.1f} s": self.gaps,
+            f"the sensor clips at {self._peak_g:.1f} g ({self._at_peak:,} values), which softens "
+            "impacts; choose a wider range if it has one": clipped,
+            f"the sensor seems not worn for {self._not_worn_minutes:,} min: it lay still for "
+            f"{_NOT_WORN_MINUTES} min or more at a time": self._not_worn_minutes,
+            f"for {self._odd_minutes:,} min the magnitude is far from 1 g; the unit or range may "
+            "have changed within the file, and falls there are unreliable": self._odd_minutes,
+        }
+        return [text for text, applies in findings.items() if applies]

@@ -1,0 +1,130 @@
+"""What one unit of a column is, from its header and from gravity itself."""
+
+import math
+import re
+
+import numpy as np
+
+from falllib.readers.limits import NoGravity, Unreadable
+from falllib.signal import STANDARD_GRAVITY, FloatArray, magnitude
+
+PER_G = {"g": 1.0, "m/s²": STANDARD_GRAVITY, "mg": 1000.0}
+_COUNTS_PER_G = [2**bits for bits in range(6, 15) if bits != 10]  # 1,024 passes as mg
+_SPELLINGS = {
+    "m/s²": r"m ?/ ?s|m ?s ?(\^? ?-? ?2|⁻²)|mps2|m_s2|m.per.s",
+    "mg": r"mg|milli.?g",
+    "g": r"g|gs|g.?force",
+}
+_PER_DPS = {"deg/s": 1.0, "rad/s": math.pi / 180}
+_GYRO_COUNTS = (131.0, 65.5, 32.8, 16.4)  # the ranges of InvenSense's and Bosch's parts
+
+
+def declared_unit(name: str) -> str | None:
+    text = name.lower()
+    for unit, spelling in _SPELLINGS.items():
+        if re.search(rf"(?<![a-z])(?:{spelling})" + (r"(?![a-z])" if unit == "m/s²" else r"\s*[)\]]?$"), text):
+            return unit
+    return None
+
+
+def resting(acc: FloatArray, rate_hz: float) -> tuple[float, float]:
+    """The typical length of a second's mean vector, and its share of the mean length.
+
+    Gravity keeps its direction within a second and gives a share near 1; movement averages out.
+    """
+    rows = acc[np.isfinite(acc).all(axis=1) & acc.any(axis=1)]
+    if not len(rows):
+        return 0.0, 0.0
+    size = min(len(rows), max(1, round(rate_hz)))
+    seconds = rows[: len(rows) // size * size].reshape(-1, size, 3)
+    steady = magnitude(seconds.mean(axis=1))
+    return float(np.median(steady)), float(np.median(steady / magnitude(seconds).mean(axis=1)))
+
+
+def acceleration_scale(
+    acc: FloatArray, rate_hz: float, name: str, given: str | float | None
+) -> tuple[str, float, str]:
+    """The unit, how many of it make 1 g, and how that is known."""
+    level, steadiness = resting(acc, rate_hz)
+    if not level:
+        raise Unreadable("has no acceleration samples, only zeros or blanks. Check the sensor.")
+    claimed = declared_unit(name) if given is None else given
+    unit, per_g = _parse_unit(claimed) if claimed is not None else ("", 1.0)
+    if steadiness < 0.6 or (level / per_g < 0.5 and not (claimed and _guess(level))):
+        raise NoGravity(f"its resting magnitude is {level / per_g:.2f}{' g' if claimed else ''}")
+    if np.mean(magnitude(acc[acc.any(axis=1)]) < level / 5) > 0.4:
+        raise Unreadable("mixes rows with and without gravity. Keep only the accelerometer's rows.")
+    guess = _guess(level)
+    if claimed is not None:
+        if not 0.7 < level / per_g < 1.4:
+            source = "its header says" if given is None else "--units says"
+            remedy = f"If it is in {guess[0]}, pass --units {guess[1] if 'counts' in guess[0] else guess[0].replace('²', '2')}." if guess else "Pass the true scale as --units."
+            raise Unreadable(f"has a resting magnitude of {level:.4g}, which is not 1 g in {unit}, as {source}. {remedy}")
+        return unit, per_g, "as given" if given is not None else "from the header"
+    # An unsigned converter rests at mid-scale on every axis, which can pass for a tilted sensor.
+    if not guess or (level > 50 and np.nanmin(acc[acc.any(axis=1)]) > 0 and np.nanmedian(acc, axis=0).min() > 0.4 * level):
+        raise Unreadable(
+            f"has a resting magnitude of {level:.4g}, which fits no usual unit, or has an offset. If it "
+            "includes gravity and is centred on zero, pass the number of counts per g as --units."
+        )
+    return *guess, f"inferred from a resting magnitude of {level:.5g}"
+
+
+def gyro_scale(
+    gyro: FloatArray, acc: FloatArray, rate_hz: float, name: str, given: str | float | None
+) -> tuple[str, float] | None:
+    """The unit and how many of it make 1 deg/s; None if nothing shows it."""
+    text = str(name if given is None else given).lower()
+    if re.search(r"(?<![a-z])rad", text):
+        return "rad/s", _PER_DPS["rad/s"]
+    if "mdps" in text:
+        return "mdeg/s", 1000.0
+    if re.search(r"deg|dps|[°º\ufffd] ?/ ?s", text):
+        return "deg/s", 1.0
+    if given is not None:
+        counts = _positive(given, "--gyro-units", "deg/s, rad/s or the number of counts per deg/s")
+        return f"counts ({counts:g} per deg/s)", counts
+    measured = _turning_scale(gyro, acc, rate_hz)
+    scales = _PER_DPS | {f"counts ({counts:g} per deg/s)": counts for counts in _GYRO_COUNTS}
+    for unit, scale in scales.items():
+        tolerance = 3 if unit in _PER_DPS else 1.25
+        if 1 / tolerance < measured / scale < tolerance:
+            return unit, scale
+    return None
+
+
+def _turning_scale(gyro: FloatArray, acc: FloatArray, rate_hz: float) -> float:
+    """Gravity turns at -ω × g in the sensor's frame, which measures the unit of ω."""
+    size = max(1, round(rate_hz / 4))
+    count = len(acc) // size
+    if count < 8:
+        return math.nan
+    up, spin = (np.nan_to_num(s[: count * size]).reshape(count, size, 3).mean(axis=1) for s in (acc, gyro))
+    up /= np.maximum(magnitude(up), 1e-9)[:, None]
+    seen = np.degrees(up[2:] - up[:-2]).ravel() * rate_hz / size / 2
+    turning = np.cross(up, spin - np.median(spin, axis=0))
+    predicted = (turning[:-2] + 2 * turning[1:-1] + turning[2:]).ravel() / 4
+    power, agreement = predicted @ predicted, seen @ predicted
+    clear = np.abs(seen).max() > 20 and agreement > 0.6 * math.sqrt(power * (seen @ seen))
+    return float(power / agreement) if clear else math.nan
+
+
+def _guess(level: float) -> tuple[str, float] | None:
+    units = PER_G | {f"counts ({counts} per g)": counts for counts in _COUNTS_PER_G}
+    return next(((unit, per_g) for unit, per_g in units.items() if 0.82 < level / per_g < 1.2), None)
+
+
+def _parse_unit(text: str | float) -> tuple[str, float]:
+    if unit := declared_unit(str(text)):
+        return unit, PER_G[unit]
+    counts = _positive(text, "--units", "g, mg, m/s2 or the number of counts per g")
+    return f"counts ({counts:g} per g)", counts
+
+
+def _positive(text: str | float, flag: str, choices: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise Unreadable(f"cannot be read with {flag} {text}. Use {choices}.")

@@ -1,0 +1,104 @@
+"""The one type that crosses every boundary."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from falllib.errors import FalllibError
+from falllib.signal import FloatArray, magnitude
+
+EXTENSION_S = 10.0
+"""How long the wearer is taken to hold still before and after a replayed recording."""
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Evenly spaced samples from one wearer. Rows of NaN are gaps.
+
+    Parameters
+    ----------
+    acc_g : array of shape (n, 3)
+        Acceleration in g, gravity included.
+    rate_hz : float
+    gyro_dps : array of shape (n, 3), optional
+        Angular velocity in deg/s.
+    impacts_s : tuple of float
+        The labelled falls, in seconds from the first sample.
+    start : datetime, optional
+        The clock time of the first sample.
+    warnings : tuple of str
+        What the reader noticed about the file.
+    """
+
+    acc_g: FloatArray = field(repr=False)
+    rate_hz: float
+    _: KW_ONLY
+    gyro_dps: FloatArray | None = field(default=None, repr=False)
+    name: str = ""
+    subject: str = ""
+    activity: str = ""
+    impacts_s: tuple[float, ...] = ()
+    start: datetime | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for sensor in ("acc_g",) if self.gyro_dps is None else ("acc_g", "gyro_dps"):
+            samples = np.asarray(getattr(self, sensor), np.float32)
+            if samples.shape[1:] != (3,) or not 0 < len(samples) == len(self.acc_g):
+                raise FalllibError(
+                    f"{self.label}: {sensor} has shape {samples.shape}. "
+                    "Give one row of x, y, z per sample, and as many rows for each sensor."
+                )
+            object.__setattr__(self, sensor, samples)
+        if not 0 < self.rate_hz < np.inf:
+            raise FalllibError(f"{self.label}: rate_hz is {self.rate_hz}. Give a positive rate.")
+        object.__setattr__(self, "impacts_s", tuple(sorted(map(float, self.impacts_s))))
+
+    @property
+    def label(self) -> str:
+        return self.name or "the recording"
+
+    @property
+    def is_fall(self) -> bool:
+        return bool(self.impacts_s)
+
+    @property
+    def duration_s(self) -> float:
+        """From the first sample to the last."""
+        return (len(self.acc_g) - 1) / self.rate_hz
+
+    @property
+    def time_s(self) -> FloatArray:
+        return np.arange(len(self.acc_g)) / self.rate_hz
+
+    def signal(self, sensors: Sequence[str] = ("acc",)) -> FloatArray:
+        """The sensors (``"acc"``, ``"gyro"``) side by side, three columns each."""
+        if "gyro" not in sensors:
+            return self.acc_g
+        if self.gyro_dps is None:
+            raise FalllibError(
+                f"{self.label} has no gyroscope, which this detector needs. "
+                "Choose a detector that uses the accelerometer alone."
+            )
+        return np.hstack([self.acc_g, self.gyro_dps]) if "acc" in sensors else self.gyro_dps
+
+
+def peak_time_s(acc_g: FloatArray, rate_hz: float, span: slice = slice(0, None)) -> float:
+    """When the acceleration magnitude peaks within a span of samples."""
+    return (span.start + int(np.nanargmax(magnitude(acc_g[span])))) / rate_hz
+
+
+def holding_still(second: FloatArray, rate_hz: float) -> FloatArray:
+    """An extension's worth of the mean of ``second``."""
+    return np.repeat(second.mean(axis=0, keepdims=True), round(EXTENSION_S * rate_hz), axis=0)
+
+
+def extended(recording: Recording, sensors: Sequence[str]) -> tuple[FloatArray, float]:
+    """The signal with the wearer holding still at both ends, and the time added in front."""
+    signal, second = recording.signal(sensors), max(1, round(recording.rate_hz))
+    before, after = (
+        holding_still(s, recording.rate_hz) for s in (signal[:second], signal[-second:])
+    )
+    return np.concatenate([before, signal, after]), len(before) / recording.rate_hz
