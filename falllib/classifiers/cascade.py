@@ -1,0 +1,44 @@
+"""The cascade of Saleh 2019: a cheap linear SVM decides when to ask the quadratic one."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from falllib.classifiers.binary import BinaryClassifier
+from falllib.classifiers.quadratic import QuadraticSVC
+from falllib.signal import FloatArray
+
+
+class Cascade(BinaryClassifier):
+    """Positive where both stages are (Fig. 4). The linear stage weighs both classes alike, which
+    favours the rare falls. ``coef_`` and ``intercept_`` are Eq. 12 on unscaled features.
+    """
+
+    def __init__(self, *, sigma: float = 2.2, C: float = 1.0) -> None:
+        self.sigma = sigma
+        self.C = C
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = self._check_training(X, y)
+        scaler = StandardScaler().fit(features)
+        linear = SVC(kernel="linear", C=self.C, class_weight="balanced")
+        linear.fit(scaler.transform(features), labels)
+        self.coef_ = linear.coef_[0] / scaler.scale_
+        self.intercept_ = linear.intercept_[0] - self.coef_ @ scaler.mean_
+        self.second_ = QuadraticSVC(sigma=self.sigma, C=self.C).fit(features, labels)
+        return self
+
+    def decision_function(self, X: ArrayLike) -> FloatArray:
+        """The second stage's score where the first is positive; elsewhere the first's."""
+        features = self._check_query(X)
+        scores = features @ self.coef_ + self.intercept_
+        if (called := scores > 0).any():
+            scores[called] = self.second_.decision_function(features[called])
+        return scores
+
+    def call_rate(self, X: ArrayLike) -> float:
+        """The share of rows that reach the second stage: ω in Eqs. 22 and 23."""
+        return float(np.mean(self._check_query(X) @ self.coef_ + self.intercept_ > 0))

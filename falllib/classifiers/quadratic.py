@@ -1,0 +1,43 @@
+"""The quadratic-kernel SVM of Saleh 2019, collapsed to one quadratic form."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import SVC
+
+from falllib.classifiers.binary import BinaryClassifier
+from falllib.signal import FloatArray
+
+
+class QuadraticSVC(BinaryClassifier):
+    """An SVM with kernel ``1 + t/σ² + t²/(2σ⁴)``, t being the dot product (Eq. 13).
+
+    Features are standardised, which the paper's σ = 2.2 presumes. The scaling and all support
+    vectors are then folded into Eq. 15: ``f @ quadratic_ @ f + coef_ @ f + intercept_``.
+    """
+
+    def __init__(self, *, sigma: float = 2.2, C: float = 1.0) -> None:
+        self.sigma = sigma
+        self.C = C
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = self._check_training(X, y)
+        scaler = StandardScaler().fit(features)
+        linear, square = self.sigma**-2, self.sigma**-4 / 2
+        # Completing the square gives libsvm's own kernel, short of a constant. The constant
+        # changes nothing, because the dual weights sum to zero.
+        gamma = np.sqrt(square)
+        svm = SVC(kernel="poly", degree=2, gamma=gamma, coef0=linear / (2 * gamma), C=self.C)
+        svm.fit(scaler.transform(features), labels)
+        weights, vectors = svm.dual_coef_[0], svm.support_vectors_ / scaler.scale_
+        mean, slope = scaler.mean_, linear * weights @ vectors
+        self.quadratic_ = square * (vectors.T * weights) @ vectors
+        self.coef_ = slope - 2 * self.quadratic_ @ mean
+        self.intercept_ = svm.intercept_[0] - slope @ mean + mean @ self.quadratic_ @ mean
+        return self
+
+    def decision_function(self, X: ArrayLike) -> FloatArray:
+        features = self._check_query(X)
+        return np.vecdot(features @ self.quadratic_ + self.coef_, features) + self.intercept_

@@ -1,0 +1,69 @@
+"""Vallabh's feedback loop on top of ``impact-posture``."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from falllib.detectors.impact_posture import ImpactPosture
+from falllib.errors import FalllibError
+from falllib.features.phases import PHASE_FEATURES
+from falllib.files import PathLike
+from falllib.stored import read_stored, write_stored
+
+_VERSION = 1
+_CAPACITY = 200
+
+
+class Profile:
+    """The last 200 alarms that one wearer marked false. They suppress alarms much like them.
+
+    ``radius`` says how alike: the root-mean-square difference of the features, each in units of
+    its spread over the model's training falls. A wider radius also hides more real falls.
+    """
+
+    def __init__(self, *, radius: float = 0.6) -> None:
+        self.radius = radius
+        self._false_alarms: deque[list[float]] = deque(maxlen=_CAPACITY)
+
+    def __len__(self) -> int:
+        return len(self._false_alarms)
+
+    def mark_false(self, alarm: Any) -> None:
+        """Remember an alarm from a stream, or a fall from :func:`falllib.find_falls`."""
+        if len(alarm.features) != len(PHASE_FEATURES):
+            raise FalllibError("This alarm is not from impact-posture, so a profile cannot use it.")
+        self._false_alarms.append(list(alarm.features))
+
+    def suppressor(self, detector: Any) -> Callable[[Sequence[float]], bool]:
+        """A function for ``Stream.suppress``."""
+        if not isinstance(detector, ImpactPosture):
+            raise FalllibError("A profile works only with an impact-posture model. Leave it out.")
+
+        def is_familiar(features: Sequence[float]) -> bool:
+            known = np.array(self._false_alarms).reshape(-1, len(PHASE_FEATURES))
+            differences = (known - features) / detector.spreads_
+            return bool(((differences**2).mean(axis=1) <= self.radius**2).any())
+
+        return is_familiar
+
+    def save(self, path: PathLike) -> None:
+        body = {"radius": self.radius, "features": list(PHASE_FEATURES), "false_alarms": list(self._false_alarms)}
+        write_stored(path, "profile", _VERSION, body)
+
+    @classmethod
+    def load(cls, path: PathLike, *, missing_ok: bool = False) -> Self:
+        if missing_ok and not Path(path).exists():
+            return cls()
+        with read_stored(path, "profile", _VERSION, "Restore it, or name a new file.") as document:
+            rows = np.array(document["false_alarms"], float)
+            rows = rows.reshape(len(rows), len(PHASE_FEATURES))
+            profile = cls(radius=float(document["radius"]))
+            if document["features"] != list(PHASE_FEATURES) or not np.isfinite(rows).all():
+                raise ValueError("its features are not those of impact-posture")
+            if not 0 <= profile.radius < np.inf:
+                raise ValueError("its radius is not a distance")
+            profile._false_alarms.extend(rows.tolist())
+            return profile

@@ -1,0 +1,46 @@
+"""The features of Nguyen 2018 and of its baseline, Mezghani 2017."""
+
+import numpy as np
+
+from falllib.signal import FloatArray
+
+_PAIRS = ((0, 1), (0, 2), (1, 2))
+_FLAT = 1e-6  # below this standard deviation, shape and correlation are only rounding
+
+NGUYEN_NAMES = (
+    *(f"{kind}_{axis}" for kind in ("mean", "range", "skew", "std") for axis in "xyz"),
+    *("corr_xy", "corr_xz", "corr_yz"),
+)
+MEZGHANI_NAMES = tuple(
+    f"{kind}_{axis}" for kind in ("mean", "min", "max", "range", "skew") for axis in "xyz"
+)
+
+
+def nguyen_features(windows: FloatArray) -> FloatArray:
+    """Mean, range, skewness and STD per axis, and the correlations between axes (Eq. 4).
+
+    Skewness and correlation are 0 on a constant axis.
+    """
+    mean, std, skew, standard = _moments(windows)
+    correlations = [_mean_product(standard[:, a], standard[:, b]) for a, b in _PAIRS]
+    return np.column_stack([mean, np.ptp(windows, axis=-1), skew, std, *correlations])
+
+
+def mezghani_features(windows: FloatArray) -> FloatArray:
+    """Mean, minimum, maximum, range and skewness per axis."""
+    mean, _, skew, _ = _moments(windows)
+    low, high = windows.min(axis=-1), windows.max(axis=-1)
+    return np.column_stack([mean, low, high, high - low, skew])
+
+
+def _moments(windows: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    standard = windows.astype(np.float64)
+    mean = standard.mean(axis=-1)
+    standard -= mean[..., None]
+    std = np.sqrt(_mean_product(standard, standard))
+    standard *= ((std > _FLAT) / np.maximum(std, _FLAT))[..., None]
+    return mean, std, _mean_product(standard * standard, standard), standard
+
+
+def _mean_product(first: FloatArray, second: FloatArray) -> FloatArray:
+    return np.vecdot(first, second) / first.shape[-1]

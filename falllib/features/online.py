@@ -1,0 +1,112 @@
+"""Saleh's features sample by sample, in constant memory: Algorithms 1 and 2, and Appendix A.
+
+These follow the paper's pseudo-code for reading and checking; the vectorised forms do the work.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable
+
+
+class _Axis(ABC):
+    """The spread and mean of the newest half window of one axis."""
+
+    def __init__(self, hop: int, blocks: int) -> None:
+        self.size = hop * blocks
+
+    @abstractmethod
+    def add(self, value: float) -> None: ...
+
+    @abstractmethod
+    def end_block(self) -> tuple[float, float]: ...
+
+
+class _BlockSums(_Axis):
+    """Algorithm 1. The blocks are added afresh, since the running sums of Eqs. 3-4 drift."""
+
+    def __init__(self, hop: int, blocks: int) -> None:
+        super().__init__(hop, blocks)
+        self._sum = self._squares = 0.0
+        self._blocks: deque[tuple[float, float]] = deque(maxlen=blocks)
+
+    def add(self, value: float) -> None:
+        self._sum += value
+        self._squares += value * value
+
+    def end_block(self) -> tuple[float, float]:
+        self._blocks.append((self._sum, self._squares))
+        self._sum = self._squares = 0.0
+        total, squares = map(sum, zip(*self._blocks, strict=True))
+        variance = (squares - total * total / self.size) / (self.size - 1)
+        return math.sqrt(max(variance, 0.0)), total / self.size
+
+
+class _MinMaxQueues(_BlockSums):
+    """Algorithm 2: Lemire's queues keep only the samples that may yet become an extreme."""
+
+    def __init__(self, hop: int, blocks: int) -> None:
+        super().__init__(hop, blocks)
+        self._index = 0
+        self._highs: deque[tuple[int, float]] = deque()
+        self._lows: deque[tuple[int, float]] = deque()  # negated, so one rule serves both
+
+    def add(self, value: float) -> None:
+        self._sum += value
+        self._index += 1
+        for queue, signed in ((self._highs, value), (self._lows, -value)):
+            while queue and queue[-1][1] <= signed:
+                queue.pop()
+            queue.append((self._index, signed))
+            if queue[0][0] <= self._index - self.size:
+                queue.popleft()
+
+    def end_block(self) -> tuple[float, float]:
+        return self._highs[0][1] + self._lows[0][1], super().end_block()[1]
+
+
+class _Welford(_Axis):
+    """Eq. 27. It must store the half window, which is why the paper prefers block sums."""
+
+    def __init__(self, hop: int, blocks: int) -> None:
+        super().__init__(hop, blocks)
+        self._mean = self._scatter = 0.0
+        self._window = deque([0.0] * self.size)
+
+    def add(self, value: float) -> None:
+        self._window.append(value)
+        leaving = self._window.popleft()
+        grown = self._mean + (value - self._mean) / (self.size + 1)
+        self._scatter += (value - self._mean) * (value - grown)
+        self._mean = grown + (grown - leaving) / self.size
+        self._scatter -= (leaving - grown) * (leaving - self._mean)
+
+    def end_block(self) -> tuple[float, float]:
+        return math.sqrt(max(self._scatter, 0.0) / (self.size - 1)), self._mean
+
+
+_METHODS: dict[str, type[_Axis]] = {"std": _BlockSums, "range": _MinMaxQueues, "welford": _Welford}
+
+
+class OnlineFeatures:
+    """Push x, y, z; get the 12 features once per hop (κ samples) when λ blocks have passed."""
+
+    def __init__(self, method: str = "std", *, hop: int = 12, blocks: int = 10) -> None:
+        self._hop, self._blocks = hop, blocks
+        self._axes = [_METHODS[method](hop, blocks // 2) for _ in "xyz"]
+        # Today's right half is the left half of the window that ends half a window from now.
+        self._halves: deque[list[tuple[float, float]]] = deque(maxlen=blocks // 2 + 1)
+        self._in_block = self._blocks_seen = 0
+
+    def push(self, sample: Iterable[float]) -> list[float] | None:
+        for axis, value in zip(self._axes, sample, strict=True):
+            axis.add(value)
+        self._in_block = (self._in_block + 1) % self._hop
+        if self._in_block:
+            return None
+        self._halves.append([axis.end_block() for axis in self._axes])
+        self._blocks_seen = min(self._blocks_seen + 1, self._blocks)
+        if self._blocks_seen < self._blocks:
+            return None
+        pairs = zip(self._halves[0], self._halves[-1], strict=True)
+        return [value for left, right in pairs for value in (*left, *right)]
