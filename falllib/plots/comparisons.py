@@ -1,0 +1,68 @@
+"""Drawings of tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import seaborn as sns
+from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from falllib.plots.style import GREY, colour
+
+
+def beside_published(reproduction: pd.DataFrame, metrics: Mapping[str, str]) -> Figure:
+    """A panel for each metric (name: axis label), with published values as hollow markers."""
+    size = (8, 1.3 + 0.3 * reproduction.method.nunique())
+    figure, axes = plt.subplots(1, len(metrics), sharey=True, squeeze=False, figsize=size)
+    for ax, (metric, label) in zip(axes.flat, metrics.items(), strict=True):
+        rows = reproduction[reproduction.metric == metric]
+        shades = [colour(method) for method in rows.method]
+        ax.hlines(rows.method, rows.published, rows.measured, color="#CCCCCC", zorder=1)
+        ax.scatter(rows.published, rows.method, marker="D", facecolor="white", edgecolor=shades)
+        ax.scatter(rows.measured, rows.method, color=shades, s=24)
+        ax.set_xlabel(label)
+    axes.flat[0].invert_yaxis()
+    handles = [
+        Line2D([], [], color=GREY, linestyle="", marker="o", label="measured"),
+        Line2D([], [], color=GREY, linestyle="", marker="D", fillstyle="none", label="published"),
+    ]
+    figure.legend(handles=handles, loc="outside upper right", ncols=2)
+    return figure
+
+
+def accuracy_against_cost(ax: Axes, scores: pd.DataFrame) -> None:
+    """Filled markers for two segments, each joined to its hollow whole-window twin."""
+    for (method, rows), marker in zip(
+        scores.groupby("method", sort=False), "os^v<D>P*", strict=False
+    ):
+        shade, halved = colour(method), rows.variant.str.contains("two")
+        label = "cascade" if method.startswith("Algorithm") else method
+        points = rows[["flops", "error_pct"]].to_numpy().T
+        ax.plot(*points, color=shade, linewidth=0.5, marker=marker, markerfacecolor="white")
+        ax.plot(
+            *points[:, halved],
+            marker,
+            color=shade,
+            markersize=12 if marker == "*" else 6,
+            label=label,
+        )
+    ax.set(xscale="log", yscale="log", ylabel="100 - accuracy (%)")
+    ax.set_xlabel("flops per decision (hollow: whole window)")
+    ax.yaxis.set_major_formatter("{x:g}")
+
+
+def heat_map(
+    ax: Axes, table: pd.DataFrame, title: str, *, decimals: int = 1, **options: Any
+) -> None:
+    """Each cell shows its number, so no colour bar is needed."""
+    options = {"cmap": "cividis", "cbar": False, "annot_kws": {"size": 8}, **options}
+    sns.heatmap(
+        table, ax=ax, annot=True, fmt=f".{decimals}f", yticklabels=True, xticklabels=True, **options
+    )
+    ax.set_title(title)
+    ax.tick_params(length=0)
+    ax.tick_params(axis="y", labelrotation=0)
+    ax.grid(False)

@@ -1,0 +1,1 @@
+"""One module per paper's protocol, returning tidy tables. The notebooks call these."""

@@ -1,0 +1,211 @@
+"""The protocol of Nguyen 2018: train once at the full rate, test at lower ones, per recording."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.signal import savgol_filter
+
+from falllib.classifiers.stock import stock
+from falllib.datasets.dataset import Dataset
+from falllib.detectors.thresholds import Abdelhedi
+from falllib.detectors.window import least_of_last, margin
+from falllib.evaluation.metrics import rates
+from falllib.features.moments import mezghani_features, nguyen_features
+from falllib.parallel import run_tasks
+from falllib.recording import Recording
+from falllib.signal import BoolArray, FloatArray, resample, sliding_windows
+from falllib.splits import first_half, subject_folds
+from falllib.studies.windows import Windows, collect
+
+Features = Callable[[FloatArray], FloatArray]
+CLASSIFIERS = {"KNN": "knn", "MLP": "mlp", "SVM": "linear-svm"}
+_ADL_EVERY = 3  # more accurate than 8 in folds of the training subjects
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """None of these settings is published."""
+
+    window_s: float = 3.0
+    hop_s: float = 0.3
+    counter: int = 2
+    smoothing_s: float = 0.1
+    smoothing_order: int = 3
+    full_rate_hz: float = 200
+
+    def cut(self, recording: Recording, rate_hz: float, *, smooth: bool = False) -> FloatArray:
+        """Windows at ``rate_hz``, interpolated with no anti-alias filter, as in the paper."""
+        signal = resample(recording.acc_g, recording.rate_hz, rate_hz)
+        if smooth:
+            length = max(round(self.smoothing_s * rate_hz), self.smoothing_order + 1) | 1
+            signal = savgol_filter(signal, length, self.smoothing_order, axis=0, mode="nearest")
+        return sliding_windows(signal, round(self.window_s * rate_hz), self.hop(rate_hz))
+
+    def hop(self, rate_hz: float) -> int:
+        return max(1, round(self.hop_s * rate_hz))
+
+    def windows(self, data: Dataset, features: Features, rate_hz: float) -> Windows:
+        hop_s = self.hop(rate_hz) / rate_hz
+        return collect(data, lambda recording: features(self.cut(recording, rate_hz)), hop_s)
+
+    def examples(
+        self, data: Dataset, features: Features, rate_hz: float, *, smooth: bool = False
+    ) -> tuple[FloatArray, BoolArray]:
+        """Windows with the impact in their middle third, and every third ADL window."""
+        rows, is_fall = [], []
+        for number, recording in enumerate(data):
+            windows = self.cut(recording, rate_hz, smooth=smooth)
+            if recording.is_fall:
+                impact_s = (
+                    recording.impacts_s[0] - np.arange(len(windows)) * self.hop(rate_hz) / rate_hz
+                )
+                rows.append(features(windows[np.abs(impact_s / self.window_s - 0.5) < 1 / 6]))
+            else:
+                rows.append(features(windows[number % _ADL_EVERY :: _ADL_EVERY]))
+            is_fall += [recording.is_fall] * len(rows[-1])
+        whole = np.isfinite(np.concatenate(rows)).all(axis=1)
+        return np.concatenate(rows)[whole], np.array(is_fall)[whole]
+
+    def train(
+        self, data: Dataset, rate_hz: float | None = None, *, smooth: bool = True
+    ) -> dict[str, Any]:
+        """The three classifiers; by default with the paper's strategy."""
+        examples = self.examples(data, nguyen_features, rate_hz or self.full_rate_hz, smooth=smooth)
+        return {method: stock(name).fit(*examples) for method, name in CLASSIFIERS.items()}
+
+
+def split(data: Dataset) -> tuple[Dataset, Dataset]:
+    """12 young and 8 elderly people to train on, and the rest to test on."""
+    half = first_half(data.table.subject, data.table.elderly)
+    return data.select(half), data.select(~half)
+
+
+def try_settings(
+    train: Dataset, protocol: Protocol, smoothings_s: Sequence[float], rate_hz: float = 40
+) -> pd.DataFrame:
+    """The classifiers' mean accuracy by counter and smoothing, in folds of the training subjects."""
+    fold = subject_folds(train.table.subject, train.table.is_fall, 3)
+    tasks = [
+        (
+            train.select(fold != k),
+            train.select(fold == k),
+            replace(protocol, smoothing_s=s),
+            rate_hz,
+        )
+        for s in smoothings_s
+        for k in range(3)
+    ]
+    table = pd.concat(run_tasks(_try_counters, tasks, "Settings"))
+    return table.pivot_table("accuracy", "counter", "smoothing_s")
+
+
+def by_rate(
+    train: Dataset, test: Dataset, protocol: Protocol, rates_hz: Sequence[float]
+) -> pd.DataFrame:
+    """Fig. 2. The baselines are trained at the rate they are tested at."""
+    models = protocol.train(train)
+    tasks = [(train, test, protocol, models, rate) for rate in sorted(rates_hz, reverse=True)]
+    return pd.concat(run_tasks(_at_rate, tasks, "Rates"), ignore_index=True)
+
+
+def ablation(
+    train: Dataset, test: Dataset, protocol: Protocol, rates_hz: Sequence[float]
+) -> pd.DataFrame:
+    """Each way of training, with and without the counter."""
+    trained = {
+        "200 Hz smoothed": protocol.train(train),
+        "200 Hz raw": protocol.train(train, smooth=False),
+    }
+    tasks = [(train, test, protocol, trained, rate) for rate in rates_hz]
+    return pd.concat(run_tasks(_ablate, tasks, "Ablation"), ignore_index=True)
+
+
+def score(
+    test: Dataset,
+    protocol: Protocol,
+    models: dict[str, Any],
+    windows: Windows,
+    counters: Sequence[int] = (),
+) -> pd.DataFrame:
+    rows = []
+    for method, model in models.items():
+        scores = margin(model, windows.features)
+        for counter in counters or [protocol.counter]:
+            fired = least_of_last(scores, windows.step, counter) > 0
+            flagged = windows.any_per_recording(fired, len(test))
+            rows.append(
+                {"method": method, "counter": counter, **rates(test.table.is_fall, flagged)}
+            )
+    return pd.DataFrame(rows)
+
+
+def relative_times(
+    train: Dataset, test: Dataset, protocol: Protocol, rate_hz: float = 40
+) -> pd.Series:
+    """Table 2: the time to describe and classify the same recordings, relative to the SVM."""
+    sample = test.select(np.arange(len(test)) % 10 < 2)
+    systems = {m: (nguyen_features, model) for m, model in protocol.train(train).items()}
+    systems["Mezghani"] = mezghani_features, _mezghani(train, protocol, rate_hz)
+    thresholds, seconds = Abdelhedi(rate_hz=rate_hz).fit(train), {}
+    for method, (features, model) in systems.items():
+        started = time.perf_counter()
+        margin(model, protocol.windows(sample, features, rate_hz).features)
+        seconds[method] = time.perf_counter() - started
+    started = time.perf_counter()
+    for recording in sample:
+        thresholds.detect(recording)
+    seconds["Abdelhedi"] = time.perf_counter() - started
+    return pd.Series(seconds, name="relative_time") / seconds["SVM"]
+
+
+def knee_hz(curves: pd.DataFrame, within: float = 0.5) -> pd.Series:
+    """The lowest rate whose accuracy is within half a point of the median over the faster half."""
+    accuracy = curves.pivot(index="rate_hz", columns="method", values="accuracy")
+    return (accuracy >= accuracy.iloc[len(accuracy) // 2 :].median() - within).idxmax()
+
+
+def _try_counters(
+    train: Dataset, test: Dataset, protocol: Protocol, rate_hz: float
+) -> pd.DataFrame:
+    windows = protocol.windows(test, nguyen_features, rate_hz)
+    scores = score(test, protocol, protocol.train(train), windows, range(1, 6))
+    return scores.assign(smoothing_s=protocol.smoothing_s)
+
+
+def _mezghani(train: Dataset, protocol: Protocol, rate_hz: float) -> Any:
+    return stock("linear-svm").fit(*protocol.examples(train, mezghani_features, rate_hz))
+
+
+def _at_rate(
+    train: Dataset, test: Dataset, protocol: Protocol, models: dict[str, Any], rate_hz: float
+) -> pd.DataFrame:
+    baseline = {"Mezghani": _mezghani(train, protocol, rate_hz)}
+    thresholds = Abdelhedi(rate_hz=rate_hz).fit(train)
+    flagged = [len(thresholds.detect(recording)) > 0 for recording in test]
+    parts = [
+        score(test, protocol, models, protocol.windows(test, nguyen_features, rate_hz)),
+        score(test, protocol, baseline, protocol.windows(test, mezghani_features, rate_hz)),
+        pd.DataFrame([{"method": "Abdelhedi", **rates(test.table.is_fall, flagged)}]),
+    ]
+    return pd.concat(parts).drop(columns="counter").assign(rate_hz=rate_hz)
+
+
+def _ablate(
+    train: Dataset,
+    test: Dataset,
+    protocol: Protocol,
+    trained: dict[str, dict[str, Any]],
+    rate_hz: float,
+) -> pd.DataFrame:
+    windows = protocol.windows(test, nguyen_features, rate_hz)
+    trained = {**trained, "test rate, raw": protocol.train(train, rate_hz, smooth=False)}
+    counters = sorted({1, protocol.counter})
+    parts = [
+        score(test, protocol, m, windows, counters).assign(training=way)
+        for way, m in trained.items()
+    ]
+    return pd.concat(parts).assign(rate_hz=rate_hz)

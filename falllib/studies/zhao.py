@@ -1,0 +1,81 @@
+"""The protocol of Zhao 2018: one decision for each one-second window, in ten folds."""
+
+import time
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import precision_recall_fscore_support
+from sklearn.model_selection import StratifiedKFold
+from sklearn.tree import DecisionTreeClassifier
+
+from falllib.datasets.dataset import Dataset
+from falllib.evaluation.metrics import percent
+from falllib.features.gyroscope import GYROSCOPE_NAMES, gyroscope_features
+from falllib.parallel import run_tasks
+from falllib.recording import Recording
+from falllib.signal import BoolArray, FloatArray, resample, sliding_windows
+from falllib.splits import subject_folds
+from falllib.studies.windows import collect
+
+FEATURES = list(GYROSCOPE_NAMES)
+
+
+def windows(data: Dataset, *, rate_hz: float = 50, window_s: float = 1) -> pd.DataFrame:
+    """The window centred on each impact and every ADL window, at half overlap."""
+    length = round(window_s * rate_hz)
+
+    def features(recording: Recording) -> FloatArray:
+        signal = resample(recording.signal(("gyro",)), recording.rate_hz, rate_hz)
+        return gyroscope_features(sliding_windows(signal, length, length // 2), rate_hz=rate_hz)
+
+    cut = collect(data, features, length // 2 / rate_hz)
+    kept = cut.nearest(window_s / 2) | ~cut.in_fall
+    table = data.table.iloc[cut.recording[kept]][["subject", "description", "is_fall"]]
+    return table.reset_index(drop=True).join(pd.DataFrame(cut.features[kept], columns=FEATURES))
+
+
+def entropy_tree(**parameters: Any) -> DecisionTreeClassifier:
+    """ID3's information gain, on continuous features."""
+    return DecisionTreeClassifier(criterion="entropy", random_state=0, **parameters)
+
+
+def cross_validate(
+    table: pd.DataFrame, *, by_subject: bool, features: Sequence[str] = FEATURES, folds: int = 10
+) -> tuple[BoolArray, float]:
+    """The held-out decision for each window, and the mean seconds to build a tree."""
+    rows, is_fall = table[list(features)].to_numpy(), table.is_fall.to_numpy()
+    if by_subject:
+        fold = subject_folds(table.subject, table.is_fall, min(folds, table.subject.nunique()))
+        tested = [np.flatnonzero(fold == k) for k in np.unique(fold)]
+    else:
+        splitter = StratifiedKFold(folds, shuffle=True, random_state=0)
+        tested = [test for _, test in splitter.split(rows, is_fall)]
+    flagged, seconds = np.zeros(len(rows), bool), 0.0
+    for test in tested:
+        started = time.perf_counter()
+        tree = entropy_tree().fit(np.delete(rows, test, axis=0), np.delete(is_fall, test))
+        seconds += time.perf_counter() - started
+        flagged[test] = tree.predict(rows[test])
+    return flagged, seconds / len(tested)
+
+
+def metrics(is_fall: pd.Series, flagged: BoolArray, average: str = "binary") -> dict[str, float]:
+    """Table I, for the fall class or ``"weighted"`` over both classes."""
+    values = precision_recall_fscore_support(is_fall, flagged, average=average, zero_division=0)
+    named = zip(("precision", "recall", "f_measure"), values, strict=False)
+    return {"accuracy": percent(is_fall == flagged), **{name: 100 * v for name, v in named}}
+
+
+def by_feature_subset(table: pd.DataFrame) -> pd.DataFrame:
+    """What each feature adds, by subject."""
+    subsets = [subset for size in (1, 2, 3) for subset in combinations(FEATURES, size)]
+    return pd.DataFrame(run_tasks(_try_subset, [(table, s) for s in subsets], "Feature subsets"))
+
+
+def _try_subset(table: pd.DataFrame, subset: Sequence[str]) -> dict[str, Any]:
+    flagged, _ = cross_validate(table, by_subject=True, features=subset)
+    names = " + ".join(name.split("_")[0].upper() for name in subset)
+    return {"features": names, **metrics(table.is_fall, flagged)}
