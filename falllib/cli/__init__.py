@@ -1,0 +1,28 @@
+"""The ``falllib`` command. Each command imports what it needs only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from falllib.cli.arguments import build_parser
+from falllib.cli.output import complain
+from falllib.errors import FalllibError
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    arguments = build_parser().parse_args(argv)
+    try:
+        status = import_module(f"falllib.cli.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except FalllibError as error:
+        complain("error", str(error))
+        status = 1
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:  # as in `falllib ... | head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status)

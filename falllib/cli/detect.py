@@ -1,0 +1,100 @@
+"""``falllib detect``"""
+
+import csv
+import json
+import sys
+import time
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from falllib.cli.options import chosen_model, overrides
+from falllib.cli.output import complain, note, print_table
+from falllib.detectors.profile import Profile
+from falllib.errors import FalllibError
+from falllib.falls import Fall, Scanner, sensor_columns
+from falllib.files import csv_safe, write_text
+from falllib.readers.reading import Reading
+
+Result = dict[str, Any]
+
+
+def run(arguments: Namespace) -> int:
+    detector, model = chosen_model(arguments)
+    profile = Profile.load(arguments.profile) if arguments.profile else None
+    if arguments.report:
+        from falllib.plots import page
+
+        if any(Path(name).resolve() == arguments.report.resolve() for name in arguments.files):
+            raise FalllibError(f"The report would overwrite {arguments.report}. Name another file.")
+    results, sections = [], []
+    for name in arguments.files:
+        try:
+            reading = Reading(name, overrides(arguments))
+            note(f"{name}: {reading.description}")
+            falls = _scan(reading, detector, profile)
+            for warning in reading.warnings:
+                complain("warning", f"{name}: {warning}")
+            if arguments.report:
+                sections.append(page.section(reading, falls, detector))
+            results.append(_result(reading, falls))
+        except FalllibError as error:
+            complain("error", str(error))
+            unknown = dict.fromkeys(("rate_hz", "duration_s", "units"))
+            results.append({"file": name, **unknown, "warnings": [], "falls": [], "error": str(error)})
+            if arguments.report:
+                sections.append(page.failed_section(name, str(error)))
+    {"table": _print_text, "csv": _print_csv, "json": _print_json}[arguments.format](results)
+    if arguments.report:
+        write_text(arguments.report, page.page(sections, model))
+        note(f"The report is {arguments.report}")
+    return int(any("error" in result for result in results))
+
+
+def _scan(reading: Reading, detector: Any, profile: Profile | None) -> list[Fall]:
+    columns = sensor_columns(detector, reading.has_gyro, reading.name)
+    scanner, falls = Scanner(detector, reading.rate_hz, reading.start, profile), []
+    next_word = time.monotonic() + 5
+    for first, samples in reading.chunks():
+        falls += scanner.push(first, samples[:, columns])
+        if time.monotonic() > next_word:
+            note(f"{reading.name}: {scanner.time_s / 3600:.1f} h read")
+            next_word += 5
+    return falls + scanner.finish()
+
+
+def _result(reading: Reading, falls: list[Fall]) -> Result:
+    return {
+        "file": reading.name,
+        "rate_hz": reading.rate_hz,
+        "duration_s": round(reading.duration_s, 4),
+        "units": reading.units,
+        "read_as": reading.description,
+        "warnings": reading.warnings,
+        "falls": [
+            {"time_s": fall.time_s, "score": round(fall.score, 3)}
+            | ({"clock_time": fall.clock.isoformat(timespec="milliseconds")} if fall.clock else {})
+            for fall in falls
+        ],
+    }
+
+
+def _print_json(results: list[Result]) -> None:
+    print(json.dumps(results, indent=2))
+
+
+def _print_csv(results: list[Result]) -> None:
+    writer = csv.DictWriter(sys.stdout, ["file", "time_s", "score", "clock_time"], lineterminator="\n")
+    writer.writeheader()
+    for result in results:
+        writer.writerows({"file": csv_safe(result["file"]), **fall} for fall in result["falls"])
+
+
+def _print_text(results: list[Result]) -> None:
+    for result in results:
+        if "error" not in result:
+            falls = result["falls"]
+            count = f"{len(falls) or 'no'} fall{'s' * (len(falls) != 1)}"
+            print_table([f"{result['file']}: {count} in {result['duration_s']:,.1f} s"], [])
+            if falls:
+                print_table(["", *falls[0]], [["", *fall.values()] for fall in falls])

@@ -1,0 +1,25 @@
+"""``falllib example``"""
+
+from argparse import Namespace
+
+import numpy as np
+
+from falllib.datasets.simulated import example_recording
+from falllib.errors import FalllibError
+from falllib.files import write_text
+
+_TITLE = "# Simulated by falllib: a walk, a stumble, a jump and a fall. Not a real person."
+_HEADER = "time (s),acc x (g),acc y (g),acc z (g),gyro x (deg/s),gyro y (deg/s),gyro z (deg/s)"
+
+
+def run(arguments: Namespace) -> int:
+    path, recording = arguments.file, example_recording()
+    if path.is_file():
+        with path.open("rb") as file:
+            if not file.readline(200).startswith(_TITLE.encode()):
+                raise FalllibError(f"{path} exists and is not an example. Name another file.")
+    rows = np.column_stack([recording.time_s, recording.signal(("acc", "gyro"))])
+    lines = [",".join(f"{value:.3f}" for value in row) for row in rows]
+    write_text(path, "\n".join([_TITLE, _HEADER, *lines, ""]))
+    print(f"{path}: one simulated minute, with a fall at {recording.impacts_s[0]:.1f} s")
+    return 0

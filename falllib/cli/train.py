@@ -1,0 +1,28 @@
+"""``falllib train``"""
+
+from argparse import Namespace
+
+from falllib.cli.output import complain, print_table
+from falllib.files import check_writable
+from falllib.models.store import save_model
+from falllib.models.training import train
+
+
+def run(arguments: Namespace) -> int:
+    check_writable(arguments.out.parent)
+    model = train(
+        arguments.detector,
+        arguments.dataset,
+        false_alarms_per_hour=arguments.false_alarms_per_hour,
+        placement=arguments.placement,
+    )
+    save_model(model, arguments.out)
+    if scores := model.card_["held_out"]:
+        print("On people held out from training:")
+        print_table(list(scores[0]), [["-" if v is None else v for v in row.values()] for row in scores])
+    else:
+        complain("warning", "fewer than two people fell, so the model has no held-out scores")
+    if model.card_["simulated"]:
+        complain("warning", "the data is simulated; these scores say nothing about real falls")
+    print(f"The model is {arguments.out}")
+    return 0

@@ -1,0 +1,1 @@
+"""A fitted detector as C99, from raw samples to alarm."""

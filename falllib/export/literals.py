@@ -1,0 +1,50 @@
+"""Python values as C source."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+
+import numpy as np
+
+from falllib.classifiers.trees import LEAF, Trees
+
+
+def c_float(value: float) -> str:
+    """The shortest text that gives back exactly the same single-precision number."""
+    return f"{np.float32(value)!s}f"
+
+
+def c_list(items: Iterable[object]) -> str:
+    return textwrap.fill(", ".join(map(str, items)), 96, initial_indent="    ", subsequent_indent="    ")
+
+
+def c_comment(text: str) -> str:
+    """Lines for inside a block comment. With no star, backslash or question mark, no text can end
+    the comment, join lines or form a trigraph.
+    """
+    harmless = re.sub(r"[^ -~]|[*\\?]", "_", text)
+    return textwrap.fill(harmless, 96, initial_indent=" *   ", subsequent_indent=" *     ")
+
+
+def c_trees(trees: Trees) -> dict[str, object]:
+    """Nodes in depth-first order: a left child follows its parent, so only the right needs a link."""
+    order, waiting = [], trees.roots[::-1].tolist()
+    while waiting:
+        order.append(node := waiting.pop())
+        if trees.feature[node] != LEAF:
+            waiting += [trees.right[node], trees.left[node]]
+    place, leaf = np.argsort(order), trees.feature[order] == LEAF
+    to_right = np.where(leaf, 0, place[trees.right[order]] - np.arange(len(order)))
+    return {
+        "tree_count": len(trees.roots),
+        "root_type": unsigned_type(len(order)),
+        "roots": c_list(place[trees.roots]),
+        "node_features": c_list(np.where(leaf, 0, trees.feature[order])),
+        "node_values": c_list(map(c_float, trees.value[order])),
+        "link_type": unsigned_type(int(to_right.max())),
+        "node_links": c_list(to_right),
+    }
+
+
+def unsigned_type(largest: int) -> str:
+    return next(f"uint{bits}_t" for bits in (8, 16, 32) if largest < 2**bits)

@@ -1,0 +1,1 @@
+"""Fitted detectors as versioned JSON, and the three that ship with the package."""

@@ -1,0 +1,109 @@
+"""The loop from samples to the alarm procedure."""
+
+import time
+from itertools import groupby
+from typing import Any
+
+from falllib.detectors.profile import Profile
+from falllib.falls import Fall, Scanner, sensor_columns
+from falllib.monitor.inputs import CANCEL, Inputs
+from falllib.monitor.procedure import Emit, Procedure
+from falllib.readers.grid import Chunk
+from falllib.readers.layout import Overrides
+from falllib.readers.live import LiveReader
+from falllib.readers.reading import Reading, naming
+
+_TICK_S = 0.1
+
+
+class Watch:
+    def __init__(self, detector: Any, profile: Profile | None, procedure: Procedure, emit: Emit) -> None:
+        self._detector, self._profile, self._procedure, self._emit = detector, profile, procedure, emit
+        self._scanner: Scanner | None = None
+        self._heard, self._silent, self._garbled_reported = time.monotonic(), False, 0
+
+    def live(self, overrides: Overrides, silence_s: float) -> None:
+        inputs, reader = Inputs(), LiveReader(overrides)
+        try:
+            with naming("stdin"):
+                while not inputs.ended:
+                    for cancels, lines in groupby(inputs.lines(_TICK_S), _is_cancel):
+                        if cancels:
+                            self._procedure.cancel()
+                        else:
+                            self._take_live(reader, reader.push(list(lines)))
+                    self._procedure.advance(self._time_s)
+                    self._check_silence(silence_s)
+                self._take_live(reader, reader.finish())
+            self._flush()
+        finally:  # whatever ends the watch, a fall that nobody cancelled is not forgotten
+            self._procedure.finish()
+        self._emit({"event": "end", "time_s": self._time_s, "garbled_lines": reader.garbled})
+
+    def replay(self, path: str, overrides: Overrides, speed: float, silence_s: float) -> None:
+        reading, inputs, started = Reading(path, overrides), Inputs(keyboard_only=True), time.monotonic()
+        self._begin(path, reading.rate_hz, reading.start, reading.has_gyro, reading.description)
+        step = max(1, round(reading.rate_hz * (_TICK_S * speed or 60)))
+        try:
+            for first, samples in reading.chunks():
+                if first / reading.rate_hz - self._time_s >= silence_s:
+                    self._emit({"event": "silence", "time_s": self._time_s})
+                for offset in range(0, max(1, len(samples)), step):
+                    if speed:
+                        due = started + (first + offset) / reading.rate_hz / speed
+                        time.sleep(max(0.0, due - time.monotonic()))
+                    if any(map(_is_cancel, inputs.lines(0))):
+                        self._procedure.cancel()
+                    self._take((first + offset, samples[offset : offset + step]))
+            self._flush()
+        finally:
+            self._procedure.finish()
+        counts = {"garbled_lines": reading.bad_rows, "warnings": reading.warnings}
+        self._emit({"event": "end", "time_s": self._time_s, **counts})
+
+    @property
+    def _time_s(self) -> float:
+        return round(self._scanner.time_s, 3) if self._scanner else 0.0
+
+    def _begin(self, name: str, rate_hz: float, start: Any, has_gyro: bool, description: str) -> None:
+        self._columns = sensor_columns(self._detector, has_gyro, name)
+        self._scanner = Scanner(self._detector, rate_hz, start, self._profile)
+        self._emit({"event": "start", "rate_hz": rate_hz, "read_as": description})
+
+    def _take_live(self, reader: LiveReader, chunks: list[Chunk]) -> None:
+        if not self._scanner and (layout := reader.layout):
+            timing, has_gyro = layout.timing, bool(layout.columns.gyro)
+            self._begin("stdin", timing.pace.rate_hz, timing.start, has_gyro, layout.description)
+        for first, samples in chunks:
+            if len(samples):
+                if self._silent:
+                    self._emit({"event": "resumed", "time_s": self._time_s})
+                self._heard, self._silent = time.monotonic(), False
+            self._take((first, samples))
+        if reader.garbled >= max(1, 10 * self._garbled_reported):
+            self._garbled_reported = reader.garbled
+            self._emit({"event": "garbled", "garbled_lines": reader.garbled})
+
+    def _take(self, chunk: Chunk) -> None:
+        if self._scanner:
+            self._raise(self._scanner.push(chunk[0], chunk[1][:, self._columns]))
+
+    def _flush(self) -> None:
+        if self._scanner:
+            self._raise(self._scanner.finish())
+
+    def _raise(self, falls: list[Fall]) -> None:
+        for fall in falls:
+            self._procedure.fall(fall)
+        self._procedure.advance(self._time_s)
+
+    def _check_silence(self, silence_s: float) -> None:
+        if not self._silent and time.monotonic() - self._heard > silence_s:
+            self._silent = True
+            self._emit({"event": "silence", "time_s": self._time_s})
+            if self._scanner:  # a stream without stamps would otherwise bridge the pause
+                self._scanner.interrupt()
+
+
+def _is_cancel(line: bytes) -> bool:
+    return line.strip().lower() == CANCEL
