@@ -88,7 +88,9 @@ class Scanner:
     def _fall(self, alarm: Alarm) -> Fall:
         time_s = round(min(max(0.0, alarm.impact_s - self._lead_s), self.time_s), 3)
         clock = self._start and self._start + timedelta(seconds=time_s)
-        return Fall(time_s, round(alarm.time_s - self._lead_s, 3), alarm.score, clock, alarm.features)
+        return Fall(
+            time_s, round(alarm.time_s - self._lead_s, 3), alarm.score, clock, alarm.features
+        )
 
 
 def sensor_columns(detector: Any, has_gyro: bool, name: str) -> slice:

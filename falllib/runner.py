@@ -56,7 +56,7 @@ def assign_parameters(
 
 
 def run_notebook(notebook: Path, out: Path, parameters: Mapping[str, Any]) -> Path:
-    """Run a notebook; its figures, tables and executed copy reach ``out/<name>`` only if it ends well."""
+    """Its figures, tables and executed copy reach ``out/<name>`` only if it ends well."""
     folder = out / notebook.stem
     if (folder / notebook.name).resolve() == notebook.resolve():
         raise FalllibError(f"The run would overwrite {notebook}. Choose another --out.")
@@ -84,8 +84,8 @@ def run_notebook(notebook: Path, out: Path, parameters: Mapping[str, Any]) -> Pa
                 "FalllibError: "
             )
             raise FalllibError(
-                f"{notebook.name} failed in cell [{error.exec_count}], which begins `{first_line}`.\n"
-                f"{cause}\nThe notebook as far as it ran is {kept}."
+                f"{notebook.name} failed in cell [{error.exec_count}], which begins "
+                f"`{first_line}`.\n{cause}\nThe notebook as far as it ran is {kept}."
             ) from None
         except RuntimeError as error:
             raise FalllibError(

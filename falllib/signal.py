@@ -45,7 +45,7 @@ def valid_stretches(signal: FloatArray) -> list[tuple[int, int]]:
     finite = np.abs(signal) < BEYOND_ANY_SENSOR
     if finite.all():
         return [(0, len(signal))] if len(signal) else []
-    return [(int(start), int(stop)) for start, stop in runs(finite.all(axis=1))]
+    return [(int(start), int(stop)) for start, stop in runs(np.asarray(finite.all(axis=1)))]
 
 
 class Resampler:

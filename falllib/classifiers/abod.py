@@ -64,7 +64,7 @@ class ABOD(OutlierMixin, BaseEstimator):
 
 
 class _Geometry:
-    """With Gram matrix G and ``b_i = |a|²/2 - <a, x_i>``, ``<x_i - a, x_j - a> = G_ij + b_i + b_j``.
+    """With Gram matrix G and b_i = |a|²/2 - <a, x_i>, <x_i - a, x_j - a> = G_ij + b_i + b_j.
     Both moments of the factor are then quadratic forms in G and G∘G, and need no loop over pairs.
     """
 

@@ -29,7 +29,8 @@ def _list() -> None:
             else f"absent. {source.how_to_get}"
         )
         print(
-            f"\n{name}: {state}\n  {source.summary}\n  Cite: {source.citation}\n  Terms: {source.terms}"
+            f"\n{name}: {state}\n  {source.summary}\n  Cite: {source.citation}\n  Terms: "
+            f"{source.terms}"
         )
     print("\nsimulated: built in. For trying things out; it supports no claim.")
 

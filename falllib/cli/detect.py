@@ -41,7 +41,9 @@ def run(arguments: Namespace) -> int:
         except FalllibError as error:
             complain("error", str(error))
             unknown = dict.fromkeys(("rate_hz", "duration_s", "units"))
-            results.append({"file": name, **unknown, "warnings": [], "falls": [], "error": str(error)})
+            results.append(
+                {"file": name, **unknown, "warnings": [], "falls": [], "error": str(error)}
+            )
             if arguments.report:
                 sections.append(page.failed_section(name, str(error)))
     {"table": _print_text, "csv": _print_csv, "json": _print_json}[arguments.format](results)
@@ -84,7 +86,9 @@ def _print_json(results: list[Result]) -> None:
 
 
 def _print_csv(results: list[Result]) -> None:
-    writer = csv.DictWriter(sys.stdout, ["file", "time_s", "score", "clock_time"], lineterminator="\n")
+    writer = csv.DictWriter(
+        sys.stdout, ["file", "time_s", "score", "clock_time"], lineterminator="\n"
+    )
     writer.writeheader()
     for result in results:
         writer.writerows({"file": csv_safe(result["file"]), **fall} for fall in result["falls"])

@@ -19,7 +19,9 @@ def run(arguments: Namespace) -> int:
     save_model(model, arguments.out)
     if scores := model.card_["held_out"]:
         print("On people held out from training:")
-        print_table(list(scores[0]), [["-" if v is None else v for v in row.values()] for row in scores])
+        print_table(
+            list(scores[0]), [["-" if v is None else v for v in row.values()] for row in scores]
+        )
     else:
         complain("warning", "fewer than two people fell, so the model has no held-out scores")
     if model.card_["simulated"]:

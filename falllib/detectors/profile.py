@@ -50,7 +50,11 @@ class Profile:
         return is_familiar
 
     def save(self, path: PathLike) -> None:
-        body = {"radius": self.radius, "features": list(PHASE_FEATURES), "false_alarms": list(self._false_alarms)}
+        body = {
+            "radius": self.radius,
+            "features": list(PHASE_FEATURES),
+            "false_alarms": list(self._false_alarms),
+        }
         write_stored(path, "profile", _VERSION, body)
 
     @classmethod

@@ -49,11 +49,12 @@ def _per_decision(fitted: Any, scored_share: float) -> tuple[float, float]:
         case detectors.MiniRocket():
             return 4 * samples * len(fitted.coef_), 8 * len(fitted.coef_)
         case detectors.WindowDetector():
-            per_sample = {
+            known: dict[object, float] = {
                 nguyen_features: 30,
                 mezghani_features: 24,
                 summary_features: 8 * (8 + 3.5 * log2(samples)),  # a sort and an FFT per channel
-            }.get(fitted.features, np.nan)
+            }
+            per_sample = known.get(fitted.features, np.nan)
             model = fitted.classifier_
             operations, size = _classifier(model[-1] if hasattr(model, "steps") else model)
             return per_sample * fitted._length + operations, size

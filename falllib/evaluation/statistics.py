@@ -28,7 +28,7 @@ def intervals(recordings: pd.DataFrame, *, delays: bool = True) -> dict[str, flo
         weights = weights[weights.any(axis=1)]
         for metric, share in (("delay_s", 0.5), ("delay_p95_s", 0.95)):
             resampled[metric] = values[order][(weights < share * weights[:, -1:]).sum(axis=1)]
-    bounds = {}
+    bounds: dict[str, float] = {}
     for metric, sample in resampled.items():
         low, high = (
             np.percentile(sample, [2.5, 97.5]) if count > 1 and len(sample) else [np.nan] * 2

@@ -36,7 +36,9 @@ def export_c(model: Any, out: PathLike) -> list[Path]:
         "units": "angular velocity in deg/s" if gyro else "acceleration in g, gravity included",
         "uses_gyroscope": int(gyro),
         "averaged": max(1, round(200 / detector.rate_hz)) if detector._antialias else 1,
-        "sampling": "each the mean over its period, or low-pass filtered" if detector._antialias else "unfiltered",
+        "sampling": "each the mean over its period, or low-pass filtered"
+        if detector._antialias
+        else "unfiltered",
         "card": "\n".join(c_comment(f"{key}: {json.dumps(value)}") for key, value in card.items()),
         "threshold": c_float(detector.threshold_),
         "silence": math.ceil((SILENCE_S - TICK_S) * detector.rate_hz),
@@ -54,7 +56,9 @@ def export_c(model: Any, out: PathLike) -> list[Path]:
 def _impact_posture(detector: ImpactPosture, values: dict[str, Any]) -> dict[str, Any]:
     phases = phase_slices(detector.rate_hz).items()
     own = {
-        "phases": "\n".join(f"static const span_t {n.upper()} = {{{s.start}, {s.stop}}};" for n, s in phases),
+        "phases": "\n".join(
+            f"static const span_t {n.upper()} = {{{s.start}, {s.stop}}};" for n, s in phases
+        ),
         "feature_names": c_list(f"F_{name.upper()}" for name in PHASE_FEATURES),
         "peak": detector._before,
         "radius": detector._radius,
@@ -62,11 +66,18 @@ def _impact_posture(detector: ImpactPosture, values: dict[str, Any]) -> dict[str
         "window_code": _fill("window.c", {}),
         "trees": _fill("trees.c", c_trees(detector.trees_)),
     }
-    return {"axes": _ANY_WAY, "fields": _fill("window.h", values), "method": _fill("impact_posture.c", values | own)}
+    return {
+        "axes": _ANY_WAY,
+        "fields": _fill("window.h", values),
+        "method": _fill("impact_posture.c", values | own),
+    }
 
 
 def _zhao(detector: ZhaoTree, values: dict[str, Any]) -> dict[str, Any]:
-    own = {"window_code": _fill("window.c", {}), "trees": _fill("trees.c", c_trees(detector.trees_))}
+    own = {
+        "window_code": _fill("window.c", {}),
+        "trees": _fill("trees.c", c_trees(detector.trees_)),
+    }
     return {
         "axes": "any order and sign, but along the body's own axes",
         "fields": _fill("window.h", values),
@@ -76,7 +87,10 @@ def _zhao(detector: ZhaoTree, values: dict[str, Any]) -> dict[str, Any]:
 
 def _saleh(detector: SalehCascade, values: dict[str, Any]) -> dict[str, Any]:
     weights, ranged = detector.weights_, detector.spread == "range"
-    own = {name: c_list(map(c_float, array.ravel())).lstrip(" " * (not array.ndim)) for name, array in weights.items()}
+    own = {
+        name: c_list(map(c_float, array.ravel())).lstrip(" " * (not array.ndim))
+        for name, array in weights.items()
+    }
     own |= {"blocks": str(detector._blocks), "kept": "3" if ranged else "2"}
     own["spread"] = _fill(f"saleh_{detector.spread}.c", {})
     return {

@@ -3,19 +3,22 @@
 import re
 import textwrap
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from falllib.classifiers.trees import LEAF, Trees
 
 
-def c_float(value: float) -> str:
+def c_float(value: float | np.floating[Any]) -> str:
     """The shortest text that gives back exactly the same single-precision number."""
     return f"{np.float32(value)!s}f"
 
 
 def c_list(items: Iterable[object]) -> str:
-    return textwrap.fill(", ".join(map(str, items)), 96, initial_indent="    ", subsequent_indent="    ")
+    return textwrap.fill(
+        ", ".join(map(str, items)), 96, initial_indent="    ", subsequent_indent="    "
+    )
 
 
 def c_comment(text: str) -> str:
@@ -27,7 +30,7 @@ def c_comment(text: str) -> str:
 
 
 def c_trees(trees: Trees) -> dict[str, object]:
-    """Nodes in depth-first order: a left child follows its parent, so only the right needs a link."""
+    """Nodes depth first: a left child follows its parent, so only the right needs a link."""
     order, waiting = [], trees.roots[::-1].tolist()
     while waiting:
         order.append(node := waiting.pop())

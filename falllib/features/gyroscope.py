@@ -20,7 +20,7 @@ def gyroscope_features(windows: FloatArray, *, rate_hz: float = 50.0) -> FloatAr
     neighbouring differences of opposite sign; a zero difference has no sign and counts nothing.
     """
     windows = windows.astype(np.float64)
-    turned_deg = np.trapezoid(windows, axis=-1) / rate_hz
+    turned_deg = np.asarray(np.trapezoid(windows, axis=-1)) / rate_hz
     rise = np.diff(magnitude(windows.transpose(0, 2, 1)), axis=-1)
     steepest = rise.max(axis=-1) if rise.shape[-1] else np.zeros(len(windows))
     slope = np.diff(windows, axis=-1)

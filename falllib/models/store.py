@@ -27,7 +27,9 @@ def load_model(model: PathLike = "waist") -> Any:
     Its ``card_`` says what it was trained on and how it scored.
     """
     path = Path(__file__).with_name(f"{model}.json") if model in PLACEMENTS else Path(model)
-    with read_stored(path, "model", _VERSION, "Restore it, or make one with `falllib train`.") as document:
+    with read_stored(
+        path, "model", _VERSION, "Restore it, or make one with `falllib train`."
+    ) as document:
         if document["detector"] not in STORABLE:
             raise ValueError(f"it names the unknown detector {document['detector']!r}")
         detector = STORABLE[document["detector"]](**document["parameters"])

@@ -15,7 +15,14 @@ from falllib.evaluation.replay import Replayer, is_built_in
 from falllib.models.store import STORABLE
 
 LIMITS = "Trained and scored on acted falls and scripted activity. Not a medical device."
-_SCORES = ("falls", "sensitivity_pct", "hours", "false_alarms_per_hour", "specificity_pct", "delay_s")
+_SCORES = (
+    "falls",
+    "sensitivity_pct",
+    "hours",
+    "false_alarms_per_hour",
+    "specificity_pct",
+    "delay_s",
+)
 
 
 def train(
@@ -30,7 +37,9 @@ def train(
     The scores come from up to five folds, each with its own model and threshold.
     """
     if isinstance(detector, str) and detector not in STORABLE:
-        raise FalllibError(f"{detector!r} cannot be trained to a file. Use one of {', '.join(STORABLE)}.")
+        raise FalllibError(
+            f"{detector!r} cannot be trained to a file. Use one of {', '.join(STORABLE)}."
+        )
     detector = make_detector(detector) if isinstance(detector, str) else clone(detector, safe=False)
     if not is_built_in(detector):
         raise FalllibError("train takes a built-in detector. For your own, call its fit method.")

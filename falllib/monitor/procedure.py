@@ -17,7 +17,12 @@ class Procedure:
     def __init__(
         self, countdown_s: float, position: str | None, emit: Emit, learn: Callable[[Fall], None]
     ) -> None:
-        self._countdown_s, self._position, self._emit, self._learn = countdown_s, position, emit, learn
+        self._countdown_s, self._position, self._emit, self._learn = (
+            countdown_s,
+            position,
+            emit,
+            learn,
+        )
         self._waiting: list[tuple[Fall, float]] = []
 
     def fall(self, fall: Fall) -> None:

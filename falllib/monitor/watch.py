@@ -17,8 +17,15 @@ _TICK_S = 0.1
 
 
 class Watch:
-    def __init__(self, detector: Any, profile: Profile | None, procedure: Procedure, emit: Emit) -> None:
-        self._detector, self._profile, self._procedure, self._emit = detector, profile, procedure, emit
+    def __init__(
+        self, detector: Any, profile: Profile | None, procedure: Procedure, emit: Emit
+    ) -> None:
+        self._detector, self._profile, self._procedure, self._emit = (
+            detector,
+            profile,
+            procedure,
+            emit,
+        )
         self._scanner: Scanner | None = None
         self._heard, self._silent, self._garbled_reported = time.monotonic(), False, 0
 
@@ -41,7 +48,11 @@ class Watch:
         self._emit({"event": "end", "time_s": self._time_s, "garbled_lines": reader.garbled})
 
     def replay(self, path: str, overrides: Overrides, speed: float, silence_s: float) -> None:
-        reading, inputs, started = Reading(path, overrides), Inputs(keyboard_only=True), time.monotonic()
+        reading, inputs, started = (
+            Reading(path, overrides),
+            Inputs(keyboard_only=True),
+            time.monotonic(),
+        )
         self._begin(path, reading.rate_hz, reading.start, reading.has_gyro, reading.description)
         step = max(1, round(reading.rate_hz * (_TICK_S * speed or 60)))
         try:
@@ -65,7 +76,9 @@ class Watch:
     def _time_s(self) -> float:
         return round(self._scanner.time_s, 3) if self._scanner else 0.0
 
-    def _begin(self, name: str, rate_hz: float, start: Any, has_gyro: bool, description: str) -> None:
+    def _begin(
+        self, name: str, rate_hz: float, start: Any, has_gyro: bool, description: str
+    ) -> None:
         self._columns = sensor_columns(self._detector, has_gyro, name)
         self._scanner = Scanner(self._detector, rate_hz, start, self._profile)
         self._emit({"event": "start", "rate_hz": rate_hz, "read_as": description})

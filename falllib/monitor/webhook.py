@@ -64,6 +64,11 @@ def _is_web_address(url: str) -> bool:
     try:
         parts = urlsplit(url)
         usable = url.isascii() and url.isprintable() and " " not in url and parts.port != 0
-        return usable and parts.scheme in ("http", "https") and bool(parts.hostname) and not parts.username
+        return (
+            usable
+            and parts.scheme in ("http", "https")
+            and bool(parts.hostname)
+            and not parts.username
+        )
     except ValueError:
         return False

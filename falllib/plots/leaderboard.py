@@ -100,7 +100,8 @@ def cost_front(table: pd.DataFrame) -> Figure:
                 label=row.detector,
             )
         ax.set(xscale="log", xlabel=label)
-    axes[0].set_yscale("symlog", linthresh=0.3)
+    axes[0].set_yscale("symlog", linthresh=1, linscale=0.5)
+    axes[0].set_ylim(0, 1.5 * table.errors.max() + 1)
     axes[0].set_ylabel("falls missed (%) + false alarms per hour")
     axes[0].yaxis.set_major_formatter("{x:g}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")

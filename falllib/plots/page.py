@@ -26,8 +26,10 @@ _REASONS = {
     "later_peak_ratio": "Strongest movement afterwards: {:.0%} of the impact",
 }
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 56rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
-img { max-width: 100% } h2 { border-top: 1px solid #ccc; padding-top: 1rem; overflow-wrap: anywhere }
+body { font: 16px/1.5 system-ui, sans-serif; color: #222 }
+body { max-width: 56rem; margin: 2rem auto; padding: 0 1rem }
+img { max-width: 100% }
+h2 { border-top: 1px solid #ccc; padding-top: 1rem; overflow-wrap: anywhere }
 h3 { margin-bottom: .2rem } .problem { color: #a33c00 } .note { color: #555 }
 """
 
@@ -37,8 +39,8 @@ def page(sections: Sequence[str], model: str) -> str:
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>Fall report</title><style>{_STYLE}</style><h1>Fall report</h1>"
-        f'<p class="note">Model: {escape(model)}. falllib is a research tool, not a medical device: '
-        "it misses some falls and flags some ordinary movements.</p>"
+        f'<p class="note">Model: {escape(model)}. falllib is a research tool, not a medical '
+        "device: it misses some falls and flags some ordinary movements.</p>"
         f"{''.join(sections)}</html>\n"
     )
 
@@ -58,13 +60,20 @@ def section(reading: Reading, falls: Sequence[Fall], detector: Any) -> str:
         f"<p><b>{len(falls)} fall(s)</b> in {reading.duration_s:,.1f} s{start}.</p>",
         _image(_timeline(reading, lows, highs, falls), "Magnitude over time", reading),
         f"<h3>Data quality</h3><p>Read as: {escape(reading.description)}.</p>",
-        _items(reading.warnings, "problem") or "<p>No gaps, clipping or time not worn were found.</p>",
+        _items(reading.warnings, "problem")
+        or "<p>No gaps, clipping or time not worn were found.</p>",
     ]
     for number, fall in enumerate(falls):
         clock = f" ({fall.clock:%Y-%m-%d %H:%M:%S})" if fall.clock else ""
         parts.append(f"<h3>Fall at {fall.time_s:,.2f} s{clock}</h3>")
         if number < len(drawn):
-            parts.append(_image(_close_up(cuts[number], reading.rate_hz, fall), "Acceleration around the fall", reading))
+            parts.append(
+                _image(
+                    _close_up(cuts[number], reading.rate_hz, fall),
+                    "Acceleration around the fall",
+                    reading,
+                )
+            )
         parts.append(
             f"<p>Flagged because its score, {fall.score:.1f}, is above the threshold of "
             f"{detector.threshold_:.1f}.</p>{_items(_reasons(fall, detector))}"
@@ -79,7 +88,9 @@ def _reasons(fall: Fall, detector: Any) -> list[str]:
     return [text.format(values[name]) for name, text in _REASONS.items()]
 
 
-def _gather(reading: Reading, falls: Sequence[Fall]) -> tuple[FloatArray, FloatArray, list[FloatArray]]:
+def _gather(
+    reading: Reading, falls: Sequence[Fall]
+) -> tuple[FloatArray, FloatArray, list[FloatArray]]:
     """The range of the magnitude in each bin of the timeline, and the samples around each fall."""
     total, reach = reading.duration_s * reading.rate_hz + 2, round(_AROUND_S * reading.rate_hz)
     count = int(min(_BINS, total / 2)) + 1
@@ -97,16 +108,33 @@ def _gather(reading: Reading, falls: Sequence[Fall]) -> tuple[FloatArray, FloatA
     return lows, highs, cuts
 
 
-def _timeline(reading: Reading, lows: FloatArray, highs: FloatArray, falls: Sequence[Fall]) -> Figure:
-    unit, size = ("h", 3600) if reading.duration_s > 7200 else ("min", 60) if reading.duration_s > 600 else ("s", 1)
+def _timeline(
+    reading: Reading, lows: FloatArray, highs: FloatArray, falls: Sequence[Fall]
+) -> Figure:
+    unit, size = (
+        ("h", 3600)
+        if reading.duration_s > 7200
+        else ("min", 60)
+        if reading.duration_s > 600
+        else ("s", 1)
+    )
     figure = Figure((9, 2.3))
     ax, time = figure.subplots(), np.linspace(0, reading.duration_s / size, len(lows))
     ax.fill_between(time, lows, highs, color=BLUE, linewidth=0.8)
-    top = {"transform": ax.get_xaxis_transform()}
+    top: dict[str, Any] = {"transform": ax.get_xaxis_transform()}
     if np.isnan(lows).any():
-        ax.fill_between(time, 0, 1, where=np.isnan(lows).tolist(), color="#DDDDDD", label="gap", **top)
+        ax.fill_between(
+            time, 0, 1, where=np.isnan(lows).tolist(), color="#DDDDDD", label="gap", **top
+        )
     if falls:
-        ax.plot([f.time_s / size for f in falls], [0.96] * len(falls), "v", color=RED, label="fall", **top)
+        ax.plot(
+            [f.time_s / size for f in falls],
+            [0.96] * len(falls),
+            "v",
+            color=RED,
+            label="fall",
+            **top,
+        )
     if ax.get_legend_handles_labels()[0]:
         figure.legend(loc="outside right upper")
     ax.set(xlabel=f"time ({unit})", ylabel="magnitude (g)", ylim=(0, 1.15 * np.nanmax(highs)))
@@ -127,7 +155,8 @@ def _image(figure: Figure, description: str, reading: Reading) -> str:
         figure.suptitle("simulated", color=RED)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
-    return f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}">'
+    encoded = base64.b64encode(image.getvalue()).decode()
+    return f'<img alt="{description}" src="data:image/png;base64,{encoded}">'
 
 
 def _items(texts: Iterable[str], style: str = "") -> str:

@@ -42,13 +42,19 @@ def time_unit(stamps: FloatArray, name: str, rate_hz: float | None) -> str | Non
             return unit
     # Units lie a thousand apart, so only one gives a rate at which people record movement.
     fitting = [unit for unit, size in SECONDS.items() if 1.5 < 1 / (step * size) <= 1500]
-    epoch = [unit for unit, size in SECONDS.items() if _YEAR_2000_S < stamps[0] * size < _YEAR_2100_S]
-    if epoch and (epoch == fitting or stamps[0] > 1e11) and not (fitting and 1 / (step * SECONDS[epoch[0]]) < 1):
+    epoch = [
+        unit for unit, size in SECONDS.items() if _YEAR_2000_S < stamps[0] * size < _YEAR_2100_S
+    ]
+    if (
+        epoch
+        and (epoch == fitting or stamps[0] > 1e11)
+        and not (fitting and 1 / (step * SECONDS[epoch[0]]) < 1)
+    ):
         return epoch[0]
     if not fitting or 0.99 < step < 1.01:
         raise Unreadable(
-            f"has times in {name!r} that step by {step:.3g}, which could be a count or one of several "
-            "units. Give the rate with --rate, or add the unit to the header."
+            f"has times in {name!r} that step by {step:.3g}, which could be a count or one of "
+            "several units. Give the rate with --rate, or add the unit to the header."
         )
     return fitting[0]
 
@@ -86,17 +92,24 @@ def check_rate(rate_hz: float) -> None:
 def rate_in_title(title: str) -> float | None:
     """The rate that the lines above the header state, if they state just one."""
     number = r"(?<![\d.,])(\d{1,6}(?:[.,]\d+)?)"
-    labelled = rf"(?:sampl\w*[ _]?(?:rate|freq\w*)|\brate|\bfs|\bodr|frequency)(?:[ _(\[]*hz[)\]]?)?[\s:=,;\"]*{number}(?![\d.,]*\s*(?:k|ms))"
+    label = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\brate|\bfs|\bodr|frequency)"
+    labelled = rf"{label}(?:[ _(\[]*hz[)\]]?)?[\s:=,;\"]*{number}(?![\d.,]*\s*(?:k|ms))"
     for pattern in (labelled, rf"\bat {number} ?hz", rf"{number} ?hz"):
-        lines = [line for line in title.lower().splitlines() if not re.search("cut.?off|baud|bandwidth|pass", line)]
-        if found := {float(text.replace(",", ".")) for text in re.findall(pattern, "\n".join(lines))}:
+        lines = [
+            line
+            for line in title.lower().splitlines()
+            if not re.search("cut.?off|baud|bandwidth|pass", line)
+        ]
+        if found := {
+            float(text.replace(",", ".")) for text in re.findall(pattern, "\n".join(lines))
+        }:
             return found.pop() if len(found) == 1 else None
     return None
 
 
 def start_in_title(title: str, since_midnight_s: float | None) -> datetime | None:
     """From lines like "Start Date 9/17/2019" and "Start Time 18:40:00"."""
-    day = re.search(r"^\W*(?:start )?date\W+([\w./-]+)", title, re.I | re.M)
+    day = re.search(r"^\W*(?:start )?date\W+(\d[\w./-]+)", title, re.I | re.M)
     clock = re.search(r"start time\W+(\d+):(\d\d):(\d\d)", title, re.I)
     readings = read_date(day[1]) if day else []
     if order := re.search(r"date format ([md])", title, re.I):
@@ -126,4 +139,6 @@ def _typical_steps(stamps: FloatArray) -> tuple[float, float]:
                 return float(mean), float(longest)
             break
         size = min(4 * size, len(steps))
-    raise Unreadable("has too few different times to show its rate. Record for longer, or give --rate.")
+    raise Unreadable(
+        "has too few different times to show its rate. Record for longer, or give --rate."
+    )

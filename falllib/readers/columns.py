@@ -22,7 +22,9 @@ _KINDS = {  # the first match decides; * stands for the axis
     "gravity": r"grav",
     "g": r"^g ?\*",
 }
-_TIME = re.compile(r"time|stamp|elapsed|epoch|millis|micros|nanos|second|date|zeit|te?i?emp[so]|^(t|ts|secs?|[mnuµ]?s)\b")
+_TIME = re.compile(
+    r"time|stamp|elapsed|epoch|millis|micros|nanos|second|date|zeit|te?i?emp[so]|^(t|ts|secs?|[mnuµ]?s)\b"
+)
 _COUNTER = re.compile(r"index|count|packet|seq|frame|^(n|no|id|row|sample|unnamed)\b")
 
 
@@ -39,11 +41,17 @@ def stack(head: Head, columns: Sequence[int]) -> FloatArray:
 
 def by_request(table: Table, wanted: str | Sequence[str | int]) -> tuple[int | None, Columns]:
     """The time column and the rest, from ``[T,]X,Y,Z[,GX,GY,GZ]``."""
-    items = [str(item).strip() for item in (wanted.split(",") if isinstance(wanted, str) else wanted)]
+    items = [
+        str(item).strip() for item in (wanted.split(",") if isinstance(wanted, str) else wanted)
+    ]
     found = []
     for item in items:
         exact = [c for c in table.numeric if table.names[c].lower() == item.lower()]
-        bare = [c for c in table.numeric if re.split(r"\s*[(\[]", table.names[c])[0].lower() == item.lower()]
+        bare = [
+            c
+            for c in table.numeric
+            if re.split(r"\s*[(\[]", table.names[c])[0].lower() == item.lower()
+        ]
         matches = exact or bare or [c for c in table.numeric if str(c + 1) == item]
         if len(matches) != 1:
             raise Unreadable(
@@ -52,7 +60,9 @@ def by_request(table: Table, wanted: str | Sequence[str | int]) -> tuple[int | N
             )
         found += matches
     if len(found) not in (3, 4, 6, 7) or len(set(found)) < len(found):
-        raise Unreadable("cannot be read with these --columns. Give [time,]x,y,z[,gx,gy,gz], each once.")
+        raise Unreadable(
+            "cannot be read with these --columns. Give [time,]x,y,z[,gx,gy,gz], each once."
+        )
     time = found.pop(0) if len(found) % 3 else None
     return time, Columns(tuple(found[:3]), tuple(found[3:]))
 
@@ -77,7 +87,11 @@ def find_time(table: Table, head: Head) -> int | None:
 def rising(values: FloatArray) -> bool:
     """True of a clock, even one that repeats itself or is a little out of order."""
     lag = max(1, len(values) // 20)
-    return len(values) > 2 and (values[lag:] >= values[:-lag]).mean() > 0.9 and (values[lag:] > values[:-lag]).mean() > 0.3
+    return (
+        len(values) > 2
+        and (values[lag:] >= values[:-lag]).mean() > 0.9
+        and (values[lag:] > values[:-lag]).mean() > 0.3
+    )
 
 
 def find_sensors(
@@ -85,7 +99,9 @@ def find_sensors(
 ) -> Columns:
     kinds = defaultdict(list)
     for stem, triple in _triples(table).items():
-        kinds[next((k for k, pattern in _KINDS.items() if re.search(pattern, stem)), "")].append(triple)
+        kinds[next((k for k, pattern in _KINDS.items() if re.search(pattern, stem)), "")].append(
+            triple
+        )
     if not kinds:
         return _by_position(table, head, time, rate_hz, units)
     # gx, gy, gz is the gyroscope beside an accelerometer, and is in g on its own.
@@ -122,11 +138,17 @@ def _triples(table: Table) -> dict[str, tuple[int, ...]]:
             groups[stem, seen.count(name)][axis[0]] = column
         seen.append(name)
     whole = {key: axes for key, axes in groups.items() if len(axes) == 3}
-    return {stem + " " * copy: tuple(axes[a] for a in "xyz") for (stem, copy), axes in whole.items()}
+    return {
+        stem + " " * copy: tuple(axes[a] for a in "xyz") for (stem, copy), axes in whole.items()
+    }
 
 
 def _with_gravity(
-    table: Table, head: Head, triples: Sequence[tuple[int, ...]], rate_hz: float, units: str | float | None
+    table: Table,
+    head: Head,
+    triples: Sequence[tuple[int, ...]],
+    rate_hz: float,
+    units: str | float | None,
 ) -> tuple[int, ...]:
     """The one triple that shows gravity; the first, if several show the same movement."""
     passing, refusals = {}, []
@@ -157,7 +179,9 @@ def _by_position(
         left = [c for c in left if not rising(head[c])]
     if len(left) % 3 and len(varied := [c for c in left if len(np.unique(head[c])) > 5]) >= 3:
         left = varied  # without labels and flags
-    if len(left) == 4 and np.allclose(np.linalg.norm(stack(head, left[:3]), axis=1), head[left[3]], rtol=0.02, equal_nan=True):
+    if len(left) == 4 and np.allclose(
+        np.linalg.norm(stack(head, left[:3]), axis=1), head[left[3]], rtol=0.02, equal_nan=True
+    ):
         left.pop()
     named = [c for c in left if re.search(_KINDS["acc"], _plain(table.names[c]))]
     left = named if len(named) == 3 else left

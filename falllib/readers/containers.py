@@ -24,7 +24,11 @@ def list_tables(path: Path) -> dict[str, Opener]:
     """The tables that a path holds, by name; a plain file's one table has an empty name."""
     if path.is_dir():
         files = [file for pattern in ("*", "*/*") for file in sorted(path.glob(pattern))]
-        sources = {f.relative_to(path).as_posix(): (partial(f.open, "rb"), f.stat().st_size) for f in files if f.is_file()}
+        sources = {
+            f.relative_to(path).as_posix(): (partial(f.open, "rb"), f.stat().st_size)
+            for f in files
+            if f.is_file()
+        }
         return _members(sources)
     if not path.is_file():
         cause = "is not a regular file" if path.exists() else "does not exist"
@@ -42,17 +46,28 @@ def list_tables(path: Path) -> dict[str, Opener]:
     if any(e.filename.startswith("xl/") or e.filename == "content.xml" for e in entries):
         return _sheets(path, unpacked)
     if unpacked > max(limits.PACKING_CHECKED_FROM, limits.PACKING_RATIO * size):
-        raise Unreadable(f"unpacks to over {limits.PACKING_RATIO} times its size, which is the limit. Unpack it yourself.")
+        raise Unreadable(
+            f"unpacks to over {limits.PACKING_RATIO} times its size, which is the limit. Unpack it "
+            "yourself."
+        )
     if any(entry.flag_bits & 1 for entry in entries):
         raise Unreadable("is encrypted. Unpack it yourself.")
-    return _members({e.filename: (partial(_unzip, path, e), e.compress_size) for e in entries if not e.is_dir()})
+    return _members(
+        {e.filename: (partial(_unzip, path, e), e.compress_size) for e in entries if not e.is_dir()}
+    )
 
 
 def _members(sources: dict[str, tuple[Any, int]]) -> dict[str, Opener]:
-    visible = {n: s for n, s in sources.items() if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(n).parts)}
+    visible = {
+        n: s
+        for n, s in sources.items()
+        if not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(n).parts)
+    }
     tables = {n: s for n, s in visible.items() if n.lower().endswith(_TABLES) or len(visible) == 1}
     if not 0 < len(tables) <= _MOST_MEMBERS:
-        raise Unreadable(f"holds {len(tables)} CSV or text files. Give one recording's file or folder.")
+        raise Unreadable(
+            f"holds {len(tables)} CSV or text files. Give one recording's file or folder."
+        )
     return {name: partial(_open, *source) for name, source in tables.items()}
 
 
@@ -83,13 +98,17 @@ def _sheets(path: Path, unpacked: int) -> dict[str, Opener]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     if unpacked > limits.WORKBOOK_BYTES:
-        raise Unreadable(f"is a workbook above the limit of {limits.WORKBOOK_BYTES >> 30} GiB. Save it as CSV.")
+        raise Unreadable(
+            f"is a workbook above the limit of {limits.WORKBOOK_BYTES >> 30} GiB. Save it as CSV."
+        )
 
     def guarded(read: Callable[[], Any]) -> Any:
         try:
             return read()
         except CalamineError as error:
-            raise Unreadable(f"is a damaged or locked workbook ({error}). Save it as CSV.") from None
+            raise Unreadable(
+                f"is a damaged or locked workbook ({error}). Save it as CSV."
+            ) from None
 
     def open_sheet(name: str) -> Table:
         rows = guarded(lambda: book.get_sheet_by_name(name).to_python())
@@ -97,7 +116,9 @@ def _sheets(path: Path, unpacked: int) -> dict[str, Opener]:
         if rows and len(rows[0]) == 1:  # CSV lines pasted into one column
             text.writelines(f"{row[0]}\n" for row in rows)
         else:
-            csv.writer(text, delimiter="\t").writerows([_cell(cell) for cell in row] for row in rows)
+            csv.writer(text, delimiter="\t").writerows(
+                [_cell(cell) for cell in row] for row in rows
+            )
         data = text.getvalue().encode()
         return _open(partial(io.BytesIO, data), len(data))
 

@@ -13,12 +13,17 @@ _BEYOND_ANY_SENSOR_G = 1000
 
 
 class Converter:
-    """Takes blocks of ``columns``. A ``live`` one waits less, and outlasts a clock that restarts."""
+    """Takes blocks of ``columns``. A ``live`` one waits less, and outlasts a restarted clock."""
 
     def __init__(self, layout: Layout, *, live: bool = False) -> None:
         self._layout, self._timing, self._live = layout, layout.timing, live
         sensors, time = layout.columns, layout.timing.column
-        self.columns = [*sensors.acc, *sensors.gyro, *sensors.gravity, *([] if time is None else [time])]
+        self.columns = [
+            *sensors.acc,
+            *sensors.gyro,
+            *sensors.gravity,
+            *([] if time is None else [time]),
+        ]
         self._channels = len(sensors.acc + sensors.gyro)
         self._grid = Grid(layout.timing.pace, 0.2 if live else limits.DISORDER_S)
         self.quality = Quality(layout.timing.pace.rate_hz)
@@ -49,7 +54,10 @@ class Converter:
         """The rows held back, then an empty chunk that marks the end."""
         nothing = np.empty((self._channels, 0), np.float32)
         chunks = self._grid.push(np.empty(0), nothing, final=True)
-        end, reached = int(self.duration_s * self._timing.pace.rate_hz) + 1, self._grid.next_index
+        end, reached = (
+            int(self.duration_s * self._timing.pace.rate_hz + 0.1) + 1,
+            self._grid.next_index,
+        )
         return self._seen([*chunks, (end if end > reached + 1 else reached, nothing.T)])
 
     def _seen(self, chunks: list[Chunk]) -> list[Chunk]:
@@ -92,7 +100,9 @@ class Converter:
 
     def _mend(self, time_s: FloatArray, slack_s: float) -> FloatArray:
         """Drop lone wild stamps. A clock that goes back for good ends a file, and is a gap live."""
-        lone = (np.abs(np.diff(time_s[:-1])) > slack_s) & (np.abs(time_s[2:] - time_s[:-2]) <= slack_s)
+        lone = (np.abs(np.diff(time_s[:-1])) > slack_s) & (
+            np.abs(time_s[2:] - time_s[:-2]) <= slack_s
+        )
         time_s[1:-1][lone] = np.nan
         kept = np.flatnonzero(np.isfinite(time_s))
         steps_s = np.diff(time_s[kept])
@@ -100,8 +110,8 @@ class Converter:
             if not self._live:
                 raise Unreadable(
                     f"has a clock that jumps back by {-steps_s[jump]:,.0f} s after "
-                    f"{time_s[kept[jump]]:,.1f} s. Split the file there, sort it, or ignore its times "
-                    "with --columns x,y,z and --rate."
+                    f"{time_s[kept[jump]]:,.1f} s. Split the file there, sort it, or ignore its "
+                    "times with --columns x,y,z and --rate."
                 )
             shift_s = 2 * self._timing.pace.gap_s - steps_s[jump]
             time_s[kept[jump + 1] :] += shift_s
@@ -114,4 +124,6 @@ def _filled(gyro: FloatArray) -> FloatArray:
     known = np.isfinite(gyro).all(axis=0)
     if known.all() or not known.any():
         return gyro
-    return np.array([np.interp(np.arange(len(known)), np.flatnonzero(known), axis[known]) for axis in gyro])
+    return np.array(
+        [np.interp(np.arange(gyro.shape[1]), np.flatnonzero(known), axis[known]) for axis in gyro]
+    )

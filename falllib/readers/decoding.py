@@ -44,7 +44,9 @@ def read_small_table(path: Path, required: Sequence[str]) -> list[tuple[int, dic
         raw = path.read_bytes()
         text = raw.decode(detect_encoding(raw), errors="replace").replace("\x1a", "")
         for delimiter in ",;\t|":
-            reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+            reader = csv.reader(
+                io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True
+            )
             rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
             for index, (_, cells) in enumerate(rows):
                 names = [cell.lower().replace(" ", "_") for cell in cells]

@@ -15,7 +15,9 @@ LABEL = re.compile(r"([A-Za-z_]\w{0,30}) ?[:=] *(?=[-+.\d])")
 """Serial monitors print ``x:0.1 y:0.2 z:9.8``."""
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_UNIT = re.compile(r"[(\[]?\s*(\S{0,2}s|sec\w*|m?g|m ?/ ?s\S*|\S{1,4}/s|dps|lsb|counts?|raw)\s*[)\]]?", re.I)
+_UNIT = re.compile(
+    r"[(\[]?\s*(\S{0,2}s|sec\w*|m?g|m ?/ ?s\S*|\S{1,4}/s|dps|lsb|counts?|raw)\s*[)\]]?", re.I
+)
 _SAMPLED = 120
 
 
@@ -74,7 +76,10 @@ def _find_columns(dialect: Dialect, rows: list[list[str]]) -> bool:
     dialect.decimal = decimal_mark(cell for row in rows for cell in row)
     for column, cells in enumerate(zip(*rows, strict=True)):
         filled = [cell for cell in cells if cell.strip()]
-        if sum(not math.isnan(to_number(cell, dialect.decimal)) for cell in filled) > len(filled) / 2:
+        if (
+            sum(not math.isnan(to_number(cell, dialect.decimal)) for cell in filled)
+            > len(filled) / 2
+        ):
             dialect.numeric.append(column)
         elif len(stamps := [cell for cell in filled[:9] if is_stamp(cell)]) > len(filled[:9]) / 2:
             dialect.stamps[column] = stamps[0]
@@ -86,7 +91,8 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     first = next((n for n, line in enumerate(lines) if dialect.is_data(dialect.split(line))), 0)
     while first and _starts_with_time(dialect, dialect.split(lines[first - 1])):
         first -= 1  # a row from before the accelerometer had started
-    cells, units = dialect.split(lines[first]), []
+    cells = dialect.split(lines[first])
+    units: list[str] = []
     dialect.first_row, dialect.title = first, "\n".join(lines[:first])
     if dialect.labelled:
         names = LABEL.findall(lines[first])
@@ -96,9 +102,17 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     for line in reversed(lines[:first]):
         row = _header_cells(dialect, line)
         words = [cell for cell in row if cell]
-        if len(words) >= 3 and not units and sum(bool(_UNIT.fullmatch(w)) for w in words) >= max(3, len(words) / 2):
+        if (
+            len(words) >= 3
+            and not units
+            and sum(bool(_UNIT.fullmatch(w)) for w in words) >= max(3, len(words) / 2)
+        ):
             units = row
-        elif len(words) >= 3 and dialect.numeric[-1] < len(row) and (dialect.delimiter != " " or len(row) == dialect.width):
+        elif (
+            len(words) >= 3
+            and dialect.numeric[-1] < len(row)
+            and (dialect.delimiter != " " or len(row) == dialect.width)
+        ):
             dialect.names = row
             break
         elif dialect.delimiter == "," and len(words) >= 3 and _splits_decimals(cells, len(row)):
@@ -109,7 +123,11 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     for column, unit in enumerate(units[: len(dialect.names)]):
         dialect.names[column] += f" ({unit.strip('()[] ')})" if unit else ""
     dialect.names += [""] * (dialect.width - len(dialect.names))
-    dialect.title += "".join(f"\nDate {c.strip()}" for c in cells if not is_stamp(c) and re.search(r"\d[-/.]\w+[-/.]\d", c) and read_date(c.strip()))
+    dialect.title += "".join(
+        f"\nDate {c.strip()}"
+        for c in cells
+        if not is_stamp(c) and re.search(r"\d[-/.]\w+[-/.]\d", c) and read_date(c.strip())
+    )
 
 
 def _header_cells(dialect: Dialect, line: str) -> list[str]:
@@ -121,7 +139,10 @@ def _header_cells(dialect: Dialect, line: str) -> list[str]:
 
 def _starts_with_time(dialect: Dialect, cells: list[str]) -> bool:
     first = cells[0] if len(cells) == dialect.width else ""
-    return is_stamp(first) or (not math.isnan(to_number(first, dialect.decimal)) and not re.search("[x-zX-Z]", "".join(cells)))
+    return is_stamp(first) or (
+        not math.isnan(to_number(first, dialect.decimal))
+        and not re.search("[x-zX-Z]", "".join(cells))
+    )
 
 
 def _splits_decimals(cells: list[str], names: int) -> bool:

@@ -1,13 +1,14 @@
 """Stamped rows onto an even grid, with gaps left open."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from falllib.readers import limits
 from falllib.readers.clock import BRIDGED_S, Pace
 from falllib.readers.limits import Unreadable
-from falllib.signal import FloatArray
+from falllib.signal import FloatArray, IntArray
 
 Chunk = tuple[int, FloatArray]
 """The grid index of the first sample, and the samples. Indices that no chunk covers are gaps."""
@@ -32,18 +33,24 @@ class Grid:
         if (time_s[1:] < time_s[:-1]).any():
             order = np.argsort(time_s, kind="stable")
             time_s, values = time_s[order], values[:, order]
-        ready = len(time_s) if final or not len(time_s) else int(np.searchsorted(time_s, time_s[-1] - self._hold_s, "right"))
+        ready = (
+            len(time_s)
+            if final or not len(time_s)
+            else int(np.searchsorted(time_s, time_s[-1] - self._hold_s, "right"))
+        )
         spread_s = time_s
         if self._pace.bursty and len(time_s):
             starts = np.flatnonzero(np.diff(time_s, prepend=-np.inf) > 0.75 / self._pace.rate_hz)
             spread_s = self._spread(time_s, starts)
             ready = ready if final else int(starts[starts <= ready][-1])
         if len(time_s) - ready > 100 * limits.HIGHEST_RATE_HZ:
-            raise Unreadable("has a clock that stands still. Ignore it with --columns x,y,z and --rate.")
+            raise Unreadable(
+                "has a clock that stands still. Ignore it with --columns x,y,z and --rate."
+            )
         self._time_s, self._values = time_s[ready:], values[:, ready:]
         return self._interpolate(spread_s[:ready], values[:, :ready]) if ready else []
 
-    def _spread(self, time_s: FloatArray, starts: FloatArray) -> FloatArray:
+    def _spread(self, time_s: FloatArray, starts: IntArray) -> FloatArray:
         """Each burst's samples evenly up to the next burst, or at the usual pace before a gap."""
         sizes, lasts_s = np.diff(starts, append=len(time_s)), np.diff(time_s[starts], append=np.inf)
         usual_s = sizes / self._pace.rate_hz
@@ -54,14 +61,20 @@ class Grid:
     def _interpolate(self, time_s: FloatArray, values: FloatArray) -> list[Chunk]:
         if self._last is not None:
             late = int(np.searchsorted(time_s, self._last[0][0]))  # rows that missed their turn
-            time_s, values = np.append(self._last[0], time_s[late:]), np.hstack([self._last[1], values[:, late:]])
+            time_s, values = (
+                np.append(self._last[0], time_s[late:]),
+                np.hstack([self._last[1], values[:, late:]]),
+            )
         self._last = time_s[-1:], values[:, -1:]
         places, chunks = time_s * self._pace.rate_hz, []
         longest = self._pace.rate_hz * (BRIDGED_S if self._pace.bursty else self._pace.gap_s)
         edges = [0, *(np.flatnonzero(np.diff(places) > longest + _ON_GRID) + 1), len(places)]
-        for start, stop in zip(edges, edges[1:], strict=False):
+        for start, stop in pairwise(edges):
             run, rows = places[start:stop], values[:, start:stop]
-            first, last = max(self.next_index, math.ceil(run[0] - _ON_GRID)), math.floor(run[-1] + _ON_GRID)
+            first, last = (
+                max(self.next_index, math.ceil(run[0] - _ON_GRID)),
+                math.floor(run[-1] + _ON_GRID),
+            )
             if last < first:
                 continue
             wanted = np.arange(first, last + 1, dtype=float)

@@ -20,7 +20,11 @@ class JoinedTable(Table):
         self._clocks = [_clock(main), _clock(other)]
         self._added = range(len(main.names), len(main.names) + 3)
         self.names = [*main.names, *(f"{sensor} {other.names[axis]}" for axis in self._axes)]
-        self.numeric, self.stamps, self.title = [*main.numeric, *self._added], main.stamps, main.title
+        self.numeric, self.stamps, self.title = (
+            [*main.numeric, *self._added],
+            main.stamps,
+            main.title,
+        )
 
     def blocks(self, columns: Sequence[int]) -> Iterator[FloatArray]:
         (time, unit_s), (other_time, other_unit_s) = self._clocks
@@ -35,7 +39,9 @@ class JoinedTable(Table):
             added = np.full((3, len(at)), np.nan)
             if held.size:
                 after = np.searchsorted(held[0], at).clip(max=held.shape[1] - 1)
-                distance = np.minimum(*(np.abs(held[0, rows] - at) for rows in (after, (after - 1).clip(0))))
+                distance = np.minimum(
+                    *(np.abs(held[0, rows] - at) for rows in (after, (after - 1).clip(0)))
+                )
                 near = distance * other_unit_s <= BRIDGED_S
                 added[:, near] = [np.interp(at[near], held[0], axis) for axis in held[1:]]
                 held = held[:, max(0, int(np.searchsorted(held[0], newest)) - 100) :]
@@ -48,5 +54,7 @@ def _clock(table: Table) -> tuple[int, float]:
     head = read_head(table)
     timing = infer_timing(table, head, find_time(table, head), None)
     if timing.column is None:
-        raise Unreadable("has no times by which to join its sensors. Give the accelerometer's file.")
+        raise Unreadable(
+            "has no times by which to join its sensors. Give the accelerometer's file."
+        )
     return timing.column, timing.unit_s

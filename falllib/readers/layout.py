@@ -9,11 +9,20 @@ import numpy as np
 
 from falllib.readers import clock, limits
 from falllib.readers.clock import Pace
-from falllib.readers.columns import Columns, Head, by_request, find_sensors, find_time, rising, stack
+from falllib.readers.columns import (
+    Columns,
+    Head,
+    by_request,
+    find_sensors,
+    find_time,
+    rising,
+    stack,
+)
 from falllib.readers.limits import Unreadable
 from falllib.readers.table import Table
 from falllib.readers.text import TextTable
 from falllib.readers.units import acceleration_scale, gyro_scale
+from falllib.signal import FloatArray
 
 _HEAD_ROWS = 3000
 
@@ -49,7 +58,8 @@ class Layout:
 
 def read_head(table: Table) -> Head:
     """The first rows that hold anything but zeros."""
-    blocks, lively = [], 0
+    blocks: list[FloatArray] = []
+    lively = 0
     for block in table.blocks(table.numeric):
         signals = block[[not rising(column) for column in block]]
         lively += int(np.nan_to_num(signals).any(axis=0).sum())
@@ -71,7 +81,9 @@ def infer_layout(table: Table, head: Head, overrides: Overrides, name: str = "")
             gyro_units=overrides.gyro_units or 16.384,
         )
         layout = infer_layout(table, head, overrides)
-        layout.description = "a SisFall file; " + layout.description.replace("as given", "as in SisFall")
+        layout.description = "a SisFall file; " + layout.description.replace(
+            "as given", "as in SisFall"
+        )
         return layout
     time, columns = by_request(table, overrides.columns) if overrides.columns else (None, None)
     if time is None and not (columns and overrides.rate_hz):
@@ -85,16 +97,23 @@ def infer_layout(table: Table, head: Head, overrides: Overrides, name: str = "")
         own_rows = {column: values[present] for column, values in head.items()}
         timing = replace(infer_timing(table, own_rows, time, overrides.rate_hz), start=timing.start)
     rate_hz = timing.pace.rate_hz
-    units, per_g, how = acceleration_scale(acc, rate_hz, table.names[columns.acc[0]], overrides.units)
+    units, per_g, how = acceleration_scale(
+        acc, rate_hz, table.names[columns.acc[0]], overrides.units
+    )
     clock.check_rate(rate_hz)
     if rate_hz < limits.GOOD_RATE_HZ * 0.99:
-        timing.warnings.append(f"at {rate_hz:.3g} Hz impacts may be missed; record at {limits.GOOD_RATE_HZ} Hz or more")
+        timing.warnings.append(
+            f"at {rate_hz:.3g} Hz impacts may be missed; record at {limits.GOOD_RATE_HZ} Hz or more"
+        )
 
     def listed(triple: Sequence[int]) -> str:
         return ", ".join(map(table.label, triple))
 
     added = f" plus {listed(columns.gravity)}" if columns.gravity else ""
-    parts = [f"acceleration from {listed(columns.acc)}{added} in {units} ({how})", timing.description]
+    parts = [
+        f"acceleration from {listed(columns.acc)}{added} in {units} ({how})",
+        timing.description,
+    ]
     per_dps = None
     if columns.gyro:
         header = table.names[columns.gyro[0]]
@@ -103,7 +122,9 @@ def infer_layout(table: Table, head: Head, overrides: Overrides, name: str = "")
             per_dps = scale[1]
             parts.append(f"gyroscope from {listed(columns.gyro)} in {scale[0]}")
         else:
-            parts.append(f"{listed(columns.gyro)} left out, since their unit is unclear (see --gyro-units)")
+            parts.append(
+                f"{listed(columns.gyro)} left out, since their unit is unclear (see --gyro-units)"
+            )
             columns = replace(columns, gyro=())
     return Layout(timing, columns, units, per_g, per_dps, "; ".join(parts))
 
@@ -116,18 +137,29 @@ def infer_timing(table: Table, head: Head, time: int | None, rate_hz: float | No
         if not (stated_hz := rate_hz or titled_hz):
             raise Unreadable("has no time column and states no rate. Give the rate with --rate.")
         how = f"{stated_hz:g} Hz ({'as given' if rate_hz else 'from the title'})"
-        return Timing(Pace(stated_hz), start=clock.start_in_title(table.title, None), description=how)
-    name, stamps, values = table.label(time), table.stamps.get(time), head[time][np.isfinite(head[time])]
+        return Timing(
+            Pace(stated_hz), start=clock.start_in_title(table.title, None), description=how
+        )
+    name, stamps, values = (
+        table.label(time),
+        table.stamps.get(time),
+        head[time][np.isfinite(head[time])],
+    )
     if len(values) > 2 and (np.diff(values) < 0).mean() > 0.6:
         raise Unreadable(f"runs backwards in {name!r}. Sort its rows by time, oldest first.")
     if stamps and stamps.wraps_at_s:
         values = np.unwrap(values, period=stamps.wraps_at_s)
     values = values[np.append(True, (np.diff(values) != 0) | ~_repeats_rows(head, time))]
     counted = (np.diff(values) == 1).all() and titled_hz
-    unit = clock.time_unit(values, "s" if stamps else name, rate_hz or (titled_hz if counted else None))
+    unit = clock.time_unit(
+        values, "s" if stamps else name, rate_hz or (titled_hz if counted else None)
+    )
     if unit is None:
         timing = infer_timing(table, head, None, rate_hz)
-        timing.warnings.append(f"the times in {name!r} do not fit {timing.pace.rate_hz:g} Hz and were ignored, so gaps cannot be seen")
+        timing.warnings.append(
+            f"the times in {name!r} do not fit {timing.pace.rate_hz:g} Hz and were ignored, so "
+            "gaps cannot be seen"
+        )
         return timing
     time_s = values * clock.SECONDS[unit]
     pace = clock.measure_pace(time_s)
@@ -137,7 +169,9 @@ def infer_timing(table: Table, head: Head, time: int | None, rate_hz: float | No
         start = clock.start_in_title(table.title, first_s)
     kind = "as date and time" if stamps else f"in {unit}"
     how = f"time from {name} {kind}, {pace.rate_hz:g} Hz{' in bursts' if pace.bursty else ''}"
-    timing = Timing(pace, time, clock.SECONDS[unit], stamps and stamps.wraps_at_s, start, how)
+    timing = Timing(
+        pace, time, clock.SECONDS[unit], stamps.wraps_at_s if stamps else None, start, how
+    )
     if stamps and stamps.ambiguous:
         timing.warnings.append("day and month cannot be told apart, so no clock time is given")
     return timing

@@ -50,7 +50,12 @@ class LiveReader:
 
     def _begin(self) -> list[Chunk]:
         # Noise on the line must not be mistaken for another encoding.
-        text = b"\n".join([*self._first_lines, b""]).decode(errors="replace").replace("\0", "?").encode()
+        text = (
+            b"\n".join([*self._first_lines, b""])
+            .decode(errors="replace")
+            .replace("\0", "?")
+            .encode()
+        )
         self._table = TextTable(partial(io.BytesIO, text), len(text))
         self.layout = infer_layout(self._table, read_head(self._table), self._overrides)
         self._converter = Converter(self.layout, live=True)

@@ -4,7 +4,14 @@ import math
 import re
 from collections.abc import Iterable
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": "", "\u202f": "", "\u2019": "", "'": "", '"': ""})
+import numpy as np
+import pyarrow as pa
+
+from falllib.signal import FloatArray
+
+_TIDY = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": "", "\u202f": "", "\u2019": "", "'": "", '"': ""}
+)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?"),
@@ -24,12 +31,23 @@ def to_number(text: str, decimal: str) -> float:
     return float(text) if _NUMBER.fullmatch(text) else math.nan
 
 
+def floats(column: pa.Array | pa.ChunkedArray) -> FloatArray:
+    """Arrow's numbers for numpy, with NaN for nulls."""
+    column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if column.null_count or not len(column):
+        return column.to_numpy(zero_copy_only=False).astype(float)
+    return np.asarray(np.from_dlpack(column), float)  # to_numpy would import pandas
+
+
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that reads more cells; a cell such as 1,234 reads either way and has no vote."""
     votes = 0
     for cell in cells:
         text = cell.strip().translate(_TIDY)
-        if not any(pattern.fullmatch(text) and ("," in text) != ("." in text) for pattern in _GROUPED.values()):
+        if not any(
+            pattern.fullmatch(text) and ("," in text) != ("." in text)
+            for pattern in _GROUPED.values()
+        ):
             last = max(",.", key=text.rfind)
             if last in text and not math.isnan(to_number(text, last)):
                 votes += 1 if last == "," else -1

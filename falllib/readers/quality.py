@@ -38,19 +38,23 @@ class Quality:
         size = round(60 * self._rate_hz / stride)
         whole = len(glimpses) // size * size
         minutes, self._glimpses = glimpses[:whole].reshape(-1, size, 3), glimpses[whole:]
-        self._odd_minutes += int((np.abs(np.log2(magnitude(minutes).mean(axis=1) + 1e-9)) > 1).sum())
+        self._odd_minutes += int(
+            (np.abs(np.log2(magnitude(minutes).mean(axis=1) + 1e-9)) > 1).sum()
+        )
         for still in (minutes.std(axis=1) < _STILL_G).all(axis=1):
             self._still_minutes = self._still_minutes + 1 if still else 0
             if self._still_minutes >= _NOT_WORN_MINUTES:
-                self._not_worn_minutes += 1 if self._still_minutes > _NOT_WORN_MINUTES else _NOT_WORN_MINUTES
+                self._not_worn_minutes += (
+                    1 if self._still_minutes > _NOT_WORN_MINUTES else _NOT_WORN_MINUTES
+                )
 
     def warnings(self) -> list[str]:
         clipped = self._at_peak >= 3 and (np.abs(self._peak_g / _RANGES_G - 1) < 0.04).any()
         findings = {
             f"{self.bad_rows:,} unreadable or incomplete row(s) were skipped": self.bad_rows,
             f"{self.zero_rows:,} all-zero row(s) are taken as missing data": self.zero_rows,
-            f"{self.gaps:,} gap(s), {self.gap_s:,.1f} s in all, were not searched; the longest lasts "
-            f"{self._longest_s:,.1f} s from {self._longest_at_s:,.1f} s": self.gaps,
+            f"{self.gaps:,} gap(s), {self.gap_s:,.1f} s in all, were not searched; the longest "
+            f"lasts {self._longest_s:,.1f} s from {self._longest_at_s:,.1f} s": self.gaps,
             f"the sensor clips at {self._peak_g:.1f} g ({self._at_peak:,} values), which softens "
             "impacts; choose a wider range if it has one": clipped,
             f"the sensor seems not worn for {self._not_worn_minutes:,} min: it lay still for "

@@ -55,8 +55,9 @@ def read_recording(
     for first, samples in reading.chunks():
         if first + len(samples) > limits.SAMPLES_IN_MEMORY:
             raise FalllibError(
-                f"{reading.name} spans more than {limits.SAMPLES_IN_MEMORY:,} samples, the limit for "
-                "reading at once. Use `falllib detect`, which reads in chunks, or split the file."
+                f"{reading.name} spans more than {limits.SAMPLES_IN_MEMORY:,} samples, the limit "
+                "for reading at once. Use `falllib detect`, which reads in chunks, or split the "
+                "file."
             )
         for index, sensor in enumerate(sensors):
             reached = len(sensor)
@@ -74,13 +75,15 @@ def read_recording(
 
 
 class Reading:
-    """An opened recording. ``duration_s`` and ``warnings`` are complete once its chunks are read."""
+    """An opened recording. ``duration_s`` and ``warnings`` are known once its chunks are read."""
 
     def __init__(self, source: Any, overrides: Overrides) -> None:
         on_disk = isinstance(source, str | os.PathLike)
         self.name = os.fspath(source) if on_disk else f"the {type(source).__name__}"
         with naming(self.name):
-            tables = list_tables(Path(source)) if on_disk else {"": lambda: ArrowTable.of_data(source)}
+            tables = (
+                list_tables(Path(source)) if on_disk else {"": lambda: ArrowTable.of_data(source)}
+            )
             self._table, self._layout = _choose(tables, overrides, self.name)
         timing = self._layout.timing
         self.rate_hz, self.start = timing.pace.rate_hz, timing.start
@@ -111,8 +114,17 @@ def naming(name: str) -> Iterator[None]:
         raise FalllibError(f"{name} {refusal}") from None
     except PermissionError:
         raise FalllibError(f"{name} may not be read. Check its permissions.") from None
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, pa.ArrowException) as error:
-        raise FalllibError(f"{name} is damaged or cut short ({error}). Copy or export it again.") from None
+    except (
+        OSError,
+        EOFError,
+        zlib.error,
+        zipfile.BadZipFile,
+        NotImplementedError,
+        pa.ArrowException,
+    ) as error:
+        raise FalllibError(
+            f"{name} is damaged or cut short ({error}). Copy or export it again."
+        ) from None
 
 
 def _choose(tables: Mapping[str, Opener], overrides: Overrides, name: str) -> tuple[Table, Layout]:
@@ -120,7 +132,9 @@ def _choose(tables: Mapping[str, Opener], overrides: Overrides, name: str) -> tu
 
     def rank(member: str) -> int:
         stem = PurePosixPath(member).name.lower()
-        return next((i for i, words in enumerate(_PREFERRED) if re.search(words, stem)), len(_PREFERRED))
+        return next(
+            (i for i, words in enumerate(_PREFERRED) if re.search(words, stem)), len(_PREFERRED)
+        )
 
     refusals = []
     members = sorted((m for m in tables if rank(m) < len(_PREFERRED) or len(tables) == 1), key=rank)
@@ -132,11 +146,18 @@ def _choose(tables: Mapping[str, Opener], overrides: Overrides, name: str) -> tu
             except Unreadable as refusal:
                 refusals.append(Unreadable(f"({member}) {refusal}") if member else refusal)
         if len(readable) > 1:
-            raise Unreadable(f"holds several recordings: {', '.join(list(readable)[:5])}. Save or give them one by one.")
+            raise Unreadable(
+                f"holds several recordings: {', '.join(list(readable)[:5])}. Save or give them one "
+                "by one."
+            )
         for member, (table, layout) in readable.items():
             layout.description = f"{member}: " * bool(member) + layout.description
             return table, layout
-    raise refusals[0] if refusals else Unreadable("holds no accelerometer file. Export that sensor too.")
+    raise (
+        refusals[0]
+        if refusals
+        else Unreadable("holds no accelerometer file. Export that sensor too.")
+    )
 
 
 def _with_companions(

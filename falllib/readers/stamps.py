@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta, timezone
 import numpy as np
 import pyarrow as pa
 
+from falllib.readers.numbers import floats
 from falllib.signal import FloatArray
 
 _STAMP = re.compile(
@@ -27,7 +28,13 @@ def read_date(text: str) -> list[date]:
 
     if len(re.findall(r"\d+|[A-Za-z]{3,}", text)) < 3 and not re.fullmatch(r"\d{8}", text):
         return []
-    orders = [False] if re.match(r"\d{4}", text) else [True] if re.match(r"\d+\.\d+\.", text) else [False, True]
+    orders = (
+        [False]
+        if re.match(r"\d{4}", text)
+        else [True]
+        if re.match(r"\d+\.\d+\.", text)
+        else [False, True]
+    )
     try:
         return list(dict.fromkeys(parser.parse(text, dayfirst=first).date() for first in orders))
     except (ValueError, OverflowError):
@@ -51,7 +58,7 @@ class Stamps:
         if self.dated:
             try:  # ISO 8601, or already typed
                 moments = column.cast(pa.timestamp("ns", "UTC" if self.zone else None))
-                return moments.cast(pa.int64()).to_numpy(zero_copy_only=False) / 1e9
+                return floats(moments.cast(pa.int64())) / 1e9
             except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
                 pass
         return np.array([self._one(str(text)) for text in column.to_pylist()], float)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from falllib.readers import limits
 from falllib.readers.limits import Unreadable
-from falllib.readers.numbers import to_number
+from falllib.readers.numbers import floats, to_number
 from falllib.readers.stamps import Stamps, is_stamp
 from falllib.signal import FloatArray
 
@@ -50,7 +50,11 @@ class ArrowTable(Table):
                 sample = str(sample)
             if isinstance(sample, str) and is_stamp(sample):
                 self.stamps[index] = Stamps(sample)
-            elif sample is None or isinstance(sample, bool) or not np.isfinite(self._floats(column[:100])).any():
+            elif (
+                sample is None
+                or isinstance(sample, bool)
+                or not np.isfinite(self._floats(column[:100])).any()
+            ):
                 continue
             self.numeric.append(index)
 
@@ -62,7 +66,9 @@ class ArrowTable(Table):
             frame = pd.DataFrame(data)
             timed = isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex)
             if timed or frame.index.name or frame.index.dtype.kind == "f":
-                frame = frame.rename_axis(frame.index.name or "time").reset_index(allow_duplicates=True)
+                frame = frame.rename_axis(frame.index.name or "time").reset_index(
+                    allow_duplicates=True
+                )
             check_width(frame.shape[1])
             columns = (c.astype("string") if c.dtype == object else c for _, c in frame.items())
             table = pa.table([pa.array(c) for c in columns], names=list(map(str, frame.columns)))
@@ -76,7 +82,9 @@ class ArrowTable(Table):
 
         def batches() -> Iterator[pa.RecordBatch]:
             with source() as file:
-                yield from ParquetFile(file, pre_buffer=False, buffer_size=1 << 20).iter_batches(BLOCK_ROWS)
+                yield from ParquetFile(file, pre_buffer=False, buffer_size=1 << 20).iter_batches(
+                    BLOCK_ROWS
+                )
 
         with source() as file:
             return cls(ParquetFile(file).schema_arrow, batches)
@@ -84,7 +92,10 @@ class ArrowTable(Table):
     def blocks(self, columns: Sequence[int]) -> Iterator[FloatArray]:
         for batch in self._batches():
             yield np.array(
-                [self.stamps[c].seconds(batch[c]) if c in self.stamps else self._floats(batch[c]) for c in columns]
+                [
+                    self.stamps[c].seconds(batch[c]) if c in self.stamps else self._floats(batch[c])
+                    for c in columns
+                ]
             )
 
     @staticmethod
@@ -92,7 +103,7 @@ class ArrowTable(Table):
         if pa.types.is_duration(column.type):
             return column.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s")
         try:
-            return column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+            return floats(column.cast(pa.float64(), safe=False))
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
             return np.array([to_number(str(value), ".") for value in column.to_pylist()])
 

@@ -15,7 +15,7 @@ from falllib.readers import limits
 from falllib.readers.decoding import detect_encoding
 from falllib.readers.dialect import sniff
 from falllib.readers.limits import Unreadable
-from falllib.readers.numbers import to_number
+from falllib.readers.numbers import floats, to_number
 from falllib.readers.stamps import Stamps
 from falllib.readers.table import Table
 from falllib.signal import FloatArray
@@ -72,7 +72,11 @@ class TextTable(Table):
                 following = file.read(_BLOCK_BYTES)
                 text = rest + (raw if self._encoding == "utf-8" else decoder.decode(raw).encode())
                 _check_line_length(text)
-                end = max(text.rfind(b"\n"), text.rfind(b"\r", -limits.LINE_BYTES)) + 1 if following else len(text)
+                end = (
+                    max(text.rfind(b"\n"), text.rfind(b"\r", -limits.LINE_BYTES)) + 1
+                    if following
+                    else len(text)
+                )
                 raw, rest = following, text[end:]
                 yield text[:end]
 
@@ -103,18 +107,24 @@ class TextTable(Table):
                 pa.py_buffer(piece),
                 csv.ReadOptions(column_names=names, use_threads=False, block_size=len(piece) + 1),
                 csv.ParseOptions(delimiter=dialect.delimiter),
-                csv.ConvertOptions(column_types=types, include_columns=list(types), decimal_point=dialect.decimal),
+                csv.ConvertOptions(
+                    column_types=types, include_columns=list(types), decimal_point=dialect.decimal
+                ),
             )
         except pa.ArrowException:
             return None
         if b'"' in piece and table.num_rows < sum(map(bool, piece.splitlines())):
             return None  # a stray quote has swallowed lines
-        return [table[str(c)] if c in self.stamps else _floats(table[str(c)]) for c in columns]
+        return [table[str(c)] if c in self.stamps else floats(table[str(c)]) for c in columns]
 
     def _parse_dirty(self, piece: bytes, columns: Sequence[int]) -> list[Any]:
         dialect, rows = self.dialect, []
         for line in _lines(piece):
-            if not line.strip(" \t,;|\"\x1a") or line.lstrip().startswith(("#", "//")) or line in self._header:
+            if (
+                not line.strip(' \t,;|"\x1a')
+                or line.lstrip().startswith(("#", "//"))
+                or line in self._header
+            ):
                 continue
             cells = dialect.split(line)
             if len(cells) <= self.numeric[-1] or any(map(str.strip, cells[len(self.names) :])):
@@ -131,13 +141,9 @@ class TextTable(Table):
     def _finish(self, piece: bytes, parsed: list[Any] | None, columns: Sequence[int]) -> FloatArray:
         parsed = parsed or self._parse_dirty(piece, columns)
         pairs = zip(columns, parsed, strict=True)
-        return np.array([self.stamps[c].seconds(cells) if c in self.stamps else cells for c, cells in pairs])
-
-
-def _floats(column: pa.ChunkedArray) -> FloatArray:
-    if column.null_count or column.num_chunks != 1:
-        return column.to_numpy()
-    return np.from_dlpack(column.chunk(0))  # to_numpy would import pandas
+        return np.array(
+            [self.stamps[c].seconds(cells) if c in self.stamps else cells for c, cells in pairs]
+        )
 
 
 def _lines(piece: bytes) -> list[str]:

@@ -22,7 +22,9 @@ _GYRO_COUNTS = (131.0, 65.5, 32.8, 16.4)  # the ranges of InvenSense's and Bosch
 def declared_unit(name: str) -> str | None:
     text = name.lower()
     for unit, spelling in _SPELLINGS.items():
-        if re.search(rf"(?<![a-z])(?:{spelling})" + (r"(?![a-z])" if unit == "m/s²" else r"\s*[)\]]?$"), text):
+        if re.search(
+            rf"(?<![a-z])(?:{spelling})" + (r"(?![a-z])" if unit == "m/s²" else r"\s*[)\]]?$"), text
+        ):
             return unit
     return None
 
@@ -58,14 +60,23 @@ def acceleration_scale(
     if claimed is not None:
         if not 0.7 < level / per_g < 1.4:
             source = "its header says" if given is None else "--units says"
-            remedy = f"If it is in {guess[0]}, pass --units {guess[1] if 'counts' in guess[0] else guess[0].replace('²', '2')}." if guess else "Pass the true scale as --units."
-            raise Unreadable(f"has a resting magnitude of {level:.4g}, which is not 1 g in {unit}, as {source}. {remedy}")
+            flag = guess and (guess[1] if "counts" in guess[0] else guess[0].replace("²", "2"))
+            remedy = f"If that fits, pass --units {flag}." if flag else "Pass its scale as --units."
+            raise Unreadable(
+                f"has a resting magnitude of {level:.4g}, which is not 1 g in {unit}, as {source}. "
+                f"{remedy}"
+            )
         return unit, per_g, "as given" if given is not None else "from the header"
     # An unsigned converter rests at mid-scale on every axis, which can pass for a tilted sensor.
-    if not guess or (level > 50 and np.nanmin(acc[acc.any(axis=1)]) > 0 and np.nanmedian(acc, axis=0).min() > 0.4 * level):
+    if not guess or (
+        level > 50
+        and np.nanmin(acc[acc.any(axis=1)]) > 0
+        and np.nanmedian(acc, axis=0).min() > 0.4 * level
+    ):
         raise Unreadable(
-            f"has a resting magnitude of {level:.4g}, which fits no usual unit, or has an offset. If it "
-            "includes gravity and is centred on zero, pass the number of counts per g as --units."
+            f"has a resting magnitude of {level:.4g}, which fits no usual unit, or has an offset. "
+            "If it includes gravity and is centred on zero, pass the number of counts per g as "
+            "--units."
         )
     return *guess, f"inferred from a resting magnitude of {level:.5g}"
 
@@ -99,7 +110,9 @@ def _turning_scale(gyro: FloatArray, acc: FloatArray, rate_hz: float) -> float:
     count = len(acc) // size
     if count < 8:
         return math.nan
-    up, spin = (np.nan_to_num(s[: count * size]).reshape(count, size, 3).mean(axis=1) for s in (acc, gyro))
+    up, spin = (
+        np.nan_to_num(s[: count * size]).reshape(count, size, 3).mean(axis=1) for s in (acc, gyro)
+    )
     up /= np.maximum(magnitude(up), 1e-9)[:, None]
     seen = np.degrees(up[2:] - up[:-2]).ravel() * rate_hz / size / 2
     turning = np.cross(up, spin - np.median(spin, axis=0))
@@ -111,7 +124,9 @@ def _turning_scale(gyro: FloatArray, acc: FloatArray, rate_hz: float) -> float:
 
 def _guess(level: float) -> tuple[str, float] | None:
     units = PER_G | {f"counts ({counts} per g)": counts for counts in _COUNTS_PER_G}
-    return next(((unit, per_g) for unit, per_g in units.items() if 0.82 < level / per_g < 1.2), None)
+    return next(
+        ((unit, per_g) for unit, per_g in units.items() if 0.82 < level / per_g < 1.2), None
+    )
 
 
 def _parse_unit(text: str | float) -> tuple[str, float]:

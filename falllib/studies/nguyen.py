@@ -74,8 +74,13 @@ class Protocol:
         self, data: Dataset, rate_hz: float | None = None, *, smooth: bool = True
     ) -> dict[str, Any]:
         """The three classifiers; by default with the paper's strategy."""
-        examples = self.examples(data, nguyen_features, rate_hz or self.full_rate_hz, smooth=smooth)
-        return {method: stock(name).fit(*examples) for method, name in CLASSIFIERS.items()}
+        rate_hz = rate_hz or self.full_rate_hz
+        features, is_fall = self.examples(data, nguyen_features, rate_hz, smooth=smooth)
+        models = {}
+        for method, name in CLASSIFIERS.items():
+            rows = slice(None, None, 3 if name == "knn" else 1)  # KNN pays for each row it keeps
+            models[method] = stock(name).fit(features[rows], is_fall[rows])
+        return models
 
 
 def split(data: Dataset) -> tuple[Dataset, Dataset]:
@@ -87,7 +92,7 @@ def split(data: Dataset) -> tuple[Dataset, Dataset]:
 def try_settings(
     train: Dataset, protocol: Protocol, smoothings_s: Sequence[float], rate_hz: float = 40
 ) -> pd.DataFrame:
-    """The classifiers' mean accuracy by counter and smoothing, in folds of the training subjects."""
+    """Mean accuracy by counter and smoothing, in folds of the training subjects."""
     fold = subject_folds(train.table.subject, train.table.is_fall, 3)
     tasks = [
         (
@@ -172,7 +177,7 @@ def _try_counters(
     train: Dataset, test: Dataset, protocol: Protocol, rate_hz: float
 ) -> pd.DataFrame:
     windows = protocol.windows(test, nguyen_features, rate_hz)
-    scores = score(test, protocol, protocol.train(train), windows, range(1, 6))
+    scores = score(test, protocol, protocol.train(train), windows, range(2, 6))
     return scores.assign(smoothing_s=protocol.smoothing_s)
 
 
@@ -203,7 +208,7 @@ def _ablate(
 ) -> pd.DataFrame:
     windows = protocol.windows(test, nguyen_features, rate_hz)
     trained = {**trained, "test rate, raw": protocol.train(train, rate_hz, smooth=False)}
-    counters = sorted({1, protocol.counter})
+    counters = [1, max(2, protocol.counter)]
     parts = [
         score(test, protocol, m, windows, counters).assign(training=way)
         for way, m in trained.items()

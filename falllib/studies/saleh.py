@@ -1,6 +1,6 @@
 """The protocol of Saleh 2019: two halves of the subjects, each tested on the other's model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -64,15 +64,19 @@ def run(data: Dataset, protocol: Protocol) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def look_alikes(data: Dataset, protocol: Protocol) -> dict[str, FloatArray]:
-    """The fall and the jump whose whole-window STDs are closest, as in the paper's Fig. 2."""
+    """The fall and the jump whose whole-window STDs are closest, as in the paper's Fig. 2.
+
+    The fall is cut as for training, and the jump so that its landing opens the right half.
+    """
     jumps = data.table.description.str.contains("jump") & ~data.table.is_fall
     sides = [
         data.select(data.table.is_fall),
         data.select(jumps if jumps.any() else ~data.table.is_fall),
     ]
+    late = replace(protocol, impact_at_s=0.6 * protocol.hop * protocol.blocks / protocol.rate_hz)
     cuts = [
-        np.array([protocol.around_peak(r, peak_time_s(r.acc_g, r.rate_hz)) for r in s])
-        for s in sides
+        np.array([cutter.around_peak(r, peak_time_s(r.acc_g, r.rate_hz)) for r in side])
+        for cutter, side in zip((protocol, late), sides, strict=True)
     ]
     falls, others = (segment_features(c.transpose(0, 2, 1), segments=1)[:, ::2] for c in cuts)
     distance = np.linalg.norm(falls[:, None] - others, axis=-1)

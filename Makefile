@@ -1,0 +1,60 @@
+PYTHON ?= python3
+VENV ?= .venv
+OUT ?= results
+BIN := $(VENV)/bin
+
+.PHONY: study test test-real lab bench device ablation models refresh snapshots
+
+# Run the notebooks. DATASET=sisfall downloads SisFall; ARGS go to `falllib study`.
+study: $(VENV)/.study
+	$(if $(filter sisfall wedafall tfall,$(DATASET)),$(BIN)/falllib data download $(DATASET))
+	$(BIN)/falllib study --out "$(OUT)" $(if $(DATASET),--dataset "$(DATASET)") $(ARGS)
+
+# Lint, types, tests, and the notebooks on the simulated cohort. Offline; needs no dataset.
+test: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m scripts.notebooks assemble build/nbval
+	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env build/nbval tests
+
+# The committed notebooks against their committed outputs. Needs all the real datasets.
+test-real: $(VENV)/.test
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 1800 notebooks tests/real_data.py
+
+lab: $(VENV)/.study
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks $(ARGS)
+
+# The three measurements behind the docs. OUT=figures replaces the committed tables.
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.speed "$(OUT)"
+device: $(VENV)/.study
+	$(BIN)/python -m benchmarks.device "$(OUT)"
+ablation: $(VENV)/.study
+	$(BIN)/python -m benchmarks.ablation "$(OUT)"
+
+# Rebuild the shipped models from the real datasets.
+models: $(VENV)/.study
+	$(BIN)/python -m scripts.build_models
+
+# Rerun the committed notebooks on the real datasets; rewrite figures/ and the tables in the docs.
+refresh: $(VENV)/.study
+	$(BIN)/python -m scripts.notebooks refresh $(NOTEBOOKS)
+	$(BIN)/python -m scripts.update_docs
+
+# Record what `make test` expects from the notebooks on the simulated cohort.
+snapshots: $(VENV)/.test
+	$(BIN)/python -m scripts.notebooks snapshot $(NOTEBOOKS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "falllib needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+EXTRA_study := minirocket
+EXTRA_test := test
+EXTRA_bench := bench
+.PRECIOUS: $(VENV)/.%
+$(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV); this takes a minute or two."
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[$(EXTRA_$*)]"
+	@touch $@

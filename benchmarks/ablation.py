@@ -1,0 +1,102 @@
+"""What each idea in impact-posture buys, and what a wearer's profile does: ``make ablation``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import falllib
+from benchmarks.tables import report
+from falllib.datasets import Dataset
+from falllib.detectors import ImpactPosture, Profile
+from falllib.evaluation.protocol import cross_validate, folds_of, transfer
+from falllib.evaluation.replay import Replayer
+from falllib.events import fall_free_hours, score_within
+from falllib.features.phases import PHASE_FEATURES
+from falllib.parallel import run_tasks
+from falllib.signal import FloatArray
+
+
+@dataclass(kw_only=True, eq=False)
+class Without(ImpactPosture):
+    """Blind to the features whose names hold one of these words."""
+
+    words: tuple[str, ...] = ()
+
+    def _visible(self, features: FloatArray) -> FloatArray:
+        return features * [not any(word in name for word in self.words) for name in PHASE_FEATURES]
+
+
+VARIANTS = {
+    "impact-posture": ImpactPosture(),
+    "with a budget of 0.25 false alarms an hour": ImpactPosture(false_alarms_per_hour=0.25),
+    "without augmentation": ImpactPosture(augment=False),
+    "without monotonic constraints": ImpactPosture(monotonic=False),
+    "without the angles": Without(words=("turn",)),
+    "without speed and height": Without(words=("speed", "height")),
+    "without the projections on old and new up": Without(words=("_up_", "across_g")),
+    "without jerk": Without(words=("jerk",)),
+    "without the later peak": Without(words=("later",)),
+    "with half the trees": ImpactPosture(trees=55),
+    "at 50 Hz": ImpactPosture(rate_hz=50),
+}
+
+
+def ablate(name: str, home: Dataset, others: Sequence[Dataset]) -> pd.DataFrame:
+    replayer, detector = Replayer(), VARIANTS[name]
+    whole = replayer.fit(detector, home)
+    parts = [cross_validate(replayer, name, detector, [home], 5)[0]]
+    parts += [transfer(replayer, name, whole, home.name, other) for other in others]
+    columns = ["detector", "test", "sensitivity_pct", "false_alarms_per_hour"]
+    return pd.concat(part.summary[columns] for part in parts)
+
+
+def by_seed(seed: int, home: Dataset) -> pd.DataFrame:
+    """How much the headline depends on who shares a fold."""
+    summary = falllib.evaluate("impact-posture", home, seed=seed).summary
+    return summary[["sensitivity_pct", "false_alarms_per_hour"]].assign(seed=seed)
+
+
+def personalise(train: Dataset, test: Dataset) -> list[dict[str, Any]]:
+    """Each wearer's recordings in a seeded order, with every false alarm marked as it happens."""
+    if train.name == test.name:
+        models = cross_validate(Replayer(), "Folds", ImpactPosture(), [test], 5)[1]
+        model_of = [models[fold] for fold in folds_of(test, 5)]
+    else:
+        model_of = [ImpactPosture().fit(train)] * len(test)
+    rows = []
+    for radius in (0.0, 0.4, 0.6, 0.8, 1.0):
+        profiles = {subject: Profile(radius=radius) for subject in test.table.subject}
+        scores = []
+        for index in np.random.default_rng(0).permutation(len(test)):
+            recording, profile = test[index], profiles[test[index].subject]
+            falls = falllib.find_falls(recording, model_of[index], profile=profile)
+            alarms_s = [fall.alarm_s for fall in falls]
+            scores.append(score_within(alarms_s, recording.impacts_s, fall_free_hours(recording)))
+            for fall in falls:
+                if fall.alarm_s in scores[-1].false_alarms_s:
+                    profile.mark_false(fall)
+        totals = {
+            k: sum(getattr(s, k) for s in scores) for k in ("falls", "caught", "false_alarms")
+        }
+        rows.append({"train": train.name, "test": test.name, "radius": radius, **totals})
+    return rows
+
+
+if __name__ == "__main__":
+    sisfall, fallalld, hapt, wedafall = map(
+        falllib.load_dataset, ("sisfall", "fallalld", "hapt", "wedafall")
+    )
+    variants = run_tasks(
+        ablate, [(name, sisfall, [fallalld, hapt]) for name in VARIANTS], "Ablation"
+    )
+    report(pd.concat(variants), "impact_posture/ablation")
+    report(
+        pd.concat(run_tasks(by_seed, [(s, sisfall) for s in range(6)], "Seeds")),
+        "impact_posture/seeds",
+    )
+    pairs = [(sisfall, sisfall), (sisfall, fallalld), (wedafall, wedafall), (sisfall, wedafall)]
+    profiles = [row for rows in run_tasks(personalise, pairs, "Profiles") for row in rows]
+    report(pd.DataFrame(profiles), "impact_posture/profiles")

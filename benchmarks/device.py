@@ -1,0 +1,82 @@
+"""Parity and cost of the exported C, on every recording of a dataset: ``make device``."""
+
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import falllib
+from benchmarks.tables import report
+from benchmarks.toolchains import CORES, HAS_ARM_TOOLS, on_cortex, on_host
+from falllib.datasets import Dataset
+from falllib.detectors import make_detector
+from falllib.models.store import STORABLE
+from falllib.parallel import run_tasks
+from falllib.recording import Recording, extended
+from falllib.signal import FloatArray, IntArray, resample
+
+
+def one_stream(detector: Any, recordings: Sequence[Recording], *, extend: bool) -> FloatArray:
+    """All recordings at the detector's rate, with a gap of one sample after each."""
+    parts = []
+    for each in recordings:
+        signal = extended(each, detector.sensors)[0] if extend else each.signal(detector.sensors)
+        parts.append(
+            resample(signal, each.rate_hz, detector.rate_hz, antialias=detector._antialias)
+        )
+        parts.append(np.full((1, 3), np.nan, np.float32))
+    return np.concatenate(parts)
+
+
+def in_python(detector: Any, samples: FloatArray) -> IntArray:
+    alarms = detector.stream(detector.rate_hz).push(samples)
+    return np.array([round(alarm.time_s * detector.rate_hz) for alarm in alarms], int)
+
+
+def compare(
+    detector: Any, samples: FloatArray, expected: IntArray, found: IntArray
+) -> dict[str, Any]:
+    """Prints each difference with its distance from the threshold, to show if it is rounding."""
+    different = np.setxor1d(expected, found)
+    for index in different:
+        window = samples[max(0, index + 1 - detector._memory) : index + 1]
+        scores = detector._decide(*detector._windows(window))
+        print(f"sample {index} differs; score less threshold: {scores - detector.threshold_}")
+    return {"alarms": len(expected), "differences": len(different)}
+
+
+def measure(name: str, data: Dataset) -> list[dict[str, Any]]:
+    shipped = name == "impact-posture"
+    detector, rows = falllib.load_model() if shipped else make_detector(name).fit(data), []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = falllib.export_c(detector, scratch)[0].parent
+        samples = one_stream(detector, data, extend=True)
+        expected = in_python(detector, samples)
+        for target, sanitize in (("host", False), ("host, sanitizers", True)):
+            found = on_host(folder, samples, detector.rate_hz, sanitize=sanitize)
+            rows.append({"target": target, **compare(detector, samples, expected, found)})
+        # Not extended: holding still would make the instruction count look low.
+        samples = one_stream(detector, data, extend=False)
+        expected = in_python(detector, samples)
+        for core in CORES:
+            run = on_cortex(Path(folder), samples, core)
+            sizes = {
+                key: getattr(run, key) for key in ("flash_bytes", "state_bytes", "stack_bytes")
+            }
+            per_s = run.instructions / (len(samples) / detector.rate_hz)
+            parity = compare(detector, samples, expected, run.alarms)
+            rows.append({"target": core, **parity, **sizes, "instructions_per_s": round(per_s)})
+    return [{"detector": name, "recordings": len(data), **row} for row in rows]
+
+
+if __name__ == "__main__":
+    if not HAS_ARM_TOOLS:
+        sys.exit("error: install gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm.")
+    dataset = falllib.load_dataset()
+    measured = run_tasks(measure, [(name, dataset) for name in STORABLE], "Detectors")
+    table = pd.DataFrame([row for rows in measured for row in rows])
+    report(table, "device/cost", simulated=dataset.simulated)

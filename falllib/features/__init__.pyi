@@ -1,0 +1,22 @@
+from .gyroscope import GYROSCOPE_NAMES, gyroscope_features
+from .moments import (
+    MEZGHANI_NAMES,
+    NGUYEN_NAMES,
+    mezghani_features,
+    nguyen_features,
+)
+from .segments import segment_features, segment_names
+from .summary import summary_features, summary_names
+
+__all__ = [
+    "GYROSCOPE_NAMES",
+    "MEZGHANI_NAMES",
+    "NGUYEN_NAMES",
+    "gyroscope_features",
+    "mezghani_features",
+    "nguyen_features",
+    "segment_features",
+    "segment_names",
+    "summary_features",
+    "summary_names",
+]

@@ -1,0 +1,1 @@
+"""Maintenance of the committed models, notebooks, figures and docs."""

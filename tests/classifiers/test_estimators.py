@@ -1,0 +1,85 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.datasets import make_classification
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.preprocessing import scale
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from falllib.classifiers import ABOD, Cascade, QuadraticSVC
+from falllib.classifiers.trees import Trees
+
+X, Y = make_classification(
+    300, 12, n_informative=6, weights=[0.8], shift=3, scale=None, random_state=0
+)
+POINTS = np.random.default_rng(0).normal(5, 1, (25, 8))
+
+
+@parametrize_with_checks([QuadraticSVC(), Cascade(), ABOD()])
+def test_scikit_learn_conventions(estimator, check):
+    check(estimator)
+
+
+def test_the_collapsed_form_equals_the_kernel_sum():
+    dots = scale(X) @ scale(X).T
+    kernel = 1 + dots / 2.2**2 + dots**2 / (2 * 2.2**4)
+    expected = SVC(kernel="precomputed").fit(kernel, Y).decision_function(kernel)
+    assert_allclose(QuadraticSVC().fit(X, Y).decision_function(X), expected, atol=5e-3)
+
+
+def test_the_cascade_needs_both_stages():
+    cascade = Cascade().fit(X, Y)
+    first = SVC(kernel="linear", class_weight="balanced").fit(scale(X), Y).predict(scale(X))
+    assert_array_equal(cascade.predict(X), first & QuadraticSVC().fit(X, Y).predict(X))
+    assert cascade.call_rate(X) == first.mean() > Y.mean()
+
+
+def by_definition(query, points):
+    arms = [point - query for point in points if not np.array_equal(point, query)]
+    pairs = [(b @ c, np.linalg.norm(b) * np.linalg.norm(c)) for b, c in combinations(arms, 2)]
+    values, weights = np.array([(dot / size**2, 1 / size) for dot, size in pairs]).T
+    return np.average((values - np.average(values, weights=weights)) ** 2, weights=weights)
+
+
+def test_abod_by_hand():
+    # From the origin the three pairs have values 0, -1 and 0, and equal weights.
+    model = ABOD().fit([[1, 0], [0, 1], [-1, 0]])
+    assert 10 ** model.score_samples([[0, 0]])[0] == pytest.approx(2 / 9)
+
+
+@pytest.mark.parametrize("distance", [0, 1e-7, 1e-4, 0.02, 0.05, 1, 30])
+def test_abod_equals_its_definition_at_any_distance_from_a_point(distance):
+    points = np.vstack([POINTS, POINTS[:2], POINTS[2] + 1e-5])
+    queries = points[:4] + distance * np.random.default_rng(1).normal(size=(4, 8))
+    expected = [by_definition(query, points) for query in queries]
+    assert_allclose(10 ** ABOD().fit(points).score_samples(queries), expected, rtol=1e-5)
+
+
+def test_abods_threshold_comes_from_leaving_one_out():
+    left_out = [np.log10(by_definition(p, np.delete(POINTS, i, 0))) for i, p in enumerate(POINTS)]
+    model = ABOD(contamination=0.2).fit(POINTS)
+    assert model.offset_ == pytest.approx(np.quantile(left_out, 0.2))
+    assert model.predict([POINTS.mean(0), POINTS[0] + 20]).tolist() == [1, -1]
+
+
+def test_partial_fit_forgets_the_oldest():
+    model = ABOD(max_memory=15).partial_fit(POINTS[:10]).partial_fit(POINTS[10:])
+    assert_allclose(
+        model.decision_function(POINTS + 1), ABOD().fit(POINTS[10:]).decision_function(POINTS + 1)
+    )
+
+
+def test_plain_trees_score_like_scikit_learn():
+    rows = X.astype(np.float32)
+    boosting = HistGradientBoostingClassifier(max_iter=20).fit(rows, Y)
+    assert_allclose(
+        Trees.from_boosting(boosting).score(rows), boosting.decision_function(rows), atol=1e-5
+    )
+    tree = DecisionTreeClassifier(max_leaf_nodes=9).fit(rows, Y)
+    assert_allclose(
+        Trees.from_tree(tree).score(rows), tree.predict_proba(rows)[:, 1] - 0.5, atol=1e-6
+    )

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import falllib
+from falllib import FalllibError, Recording
+from falllib.detectors import ImpactPosture, Profile, make_detector
+from falllib.detectors.vallabh import Phone, passes_gates
+from falllib.detectors.window import least_of_last
+from falllib.evaluation.robustness import rotated, upside_down
+from falllib.signal import resample
+
+
+def test_the_counter_restarts_with_each_recording():
+    found = least_of_last(np.array([3.0, 1, 2, 5, 4]), np.array([0, 1, 2, 0, 1]), 2)
+    assert found.tolist() == [-np.inf, 1, 1, -np.inf, 4]
+
+
+def test_parameters_reach_the_classifier():
+    detector = make_detector("nguyen-knn").set_params(
+        classifier__kneighborsclassifier__n_neighbors=3
+    )
+    assert detector.classifier[-1].n_neighbors == 3
+    with pytest.raises(FalllibError, match="no parameter 'rate'"):
+        detector.set_params(rate=3)
+
+
+def test_training_needs_falls_and_sensors(cohort):
+    with pytest.raises(FalllibError, match="no fall"):
+        ImpactPosture().fit(cohort.select(~cohort.table.is_fall))
+    with pytest.raises(FalllibError, match="no gyroscope"):
+        make_detector("zhao").fit([Recording(np.ones((99, 3)), 50)])
+
+
+@pytest.mark.parametrize("turn", [rotated, upside_down])
+def test_impact_posture_works_however_it_is_turned(cohort, turn):
+    model = falllib.load_model()
+    for recording in cohort[:32]:
+        assert_array_equal(model.detect(turn(recording)), model.detect(recording))
+
+
+@pytest.mark.parametrize("rate_hz", [20, 25, 31.25, 50, 100, 400])
+def test_impact_posture_alarms_within_four_seconds_at_any_rate(example, rate_hz):
+    (fall,) = falllib.find_falls(Recording(resample(example.acc_g, 200, rate_hz), rate_hz))
+    assert fall.time_s == pytest.approx(example.impacts_s[0], abs=0.1)
+    assert 0 < fall.alarm_s - example.impacts_s[0] < 4
+
+
+def test_a_fall_at_the_very_end_is_found(example):
+    assert len(falllib.find_falls(Recording(example.acc_g[: 47 * 200], 200))) == 1
+
+
+def test_a_profile_suppresses_the_like_and_not_the_unlike(example, cohort):
+    profile = Profile()
+    profile.mark_false(falllib.find_falls(example)[0])
+    noise = np.random.default_rng(0).normal(0, 0.02, example.acc_g.shape)
+    assert not falllib.find_falls(Recording(example.acc_g + noise, 200), profile=profile)
+    jogging_fall = next(each for each in cohort if each.activity == "F04")
+    assert falllib.find_falls(jogging_fall, profile=profile)
+
+
+def test_a_profile_is_bounded(example):
+    profile, (fall,) = Profile(), falllib.find_falls(example)
+    for _ in range(250):
+        profile.mark_false(fall)
+    assert len(profile) == 200
+
+
+def peak_vector(peak_g, tilt_deg, seed=0):
+    window = np.random.default_rng(seed).normal(0, 0.01, (3, 101))
+    window[1, :50] -= 1
+    window[1:, 50:] += [[-np.cos(np.radians(tilt_deg))], [np.sin(np.radians(tilt_deg))]]
+    window[:, 50] = [peak_g, 0, 0]
+    return window.ravel()
+
+
+def test_the_phones_gates():
+    vectors = [peak_vector(1.51, 57), peak_vector(1.49, 57), peak_vector(1.51, 53)]
+    assert passes_gates(np.array(vectors)).tolist() == [True, False, False]
+
+
+def test_the_phone_learns_false_alarms_and_never_falls():
+    phone = Phone([peak_vector(2, 60, seed) for seed in range(30)], max_memory=32)
+    odd = peak_vector(6, 120)
+    assert phone.observe(odd)
+    assert len(phone.answer(fall=True).abod.memory_) == 30
+    assert phone.observe(odd)
+    assert_array_equal(phone.answer(fall=False).abod.memory_[-1], odd)
+    for _ in range(3):
+        assert not phone.observe(usual := phone.abod.memory_[:9].mean(axis=0))
+    assert len(phone.abod.memory_) == 32
+    assert_array_equal(phone.abod.memory_[-1], usual)

@@ -1,0 +1,119 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import falllib
+from falllib import FalllibError
+from falllib.detectors import Profile, make_detector
+from falllib.models.store import PLACEMENTS, STORABLE
+
+# Version 1 files, fitted on the simulated cohort. Never regenerate them: users hold such files.
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+@pytest.mark.parametrize("name", STORABLE)
+def test_train_writes_a_model_that_gives_the_same_alarms(name, cohort, tmp_path):
+    model = falllib.train(name, cohort[:48], false_alarms_per_hour=30)
+    falllib.save_model(model, tmp_path / "m.json")
+    loaded = falllib.load_model(tmp_path / "m.json")
+    found = [[falllib.find_falls(each, m) for each in cohort[48:64]] for m in (model, loaded)]
+    assert found[0] == found[1]
+    assert any(found[0])
+    assert loaded.card_ == model.card_
+    assert (loaded.false_alarms_per_hour, loaded.card_["held_out"][0]["falls"]) == (30, 18)
+
+
+@pytest.mark.parametrize("name", STORABLE)
+def test_version_1_models_still_open_whole(name, tmp_path):
+    model, path = falllib.load_model(FIXTURES / f"{name}-v1.json"), tmp_path / "m.json"
+    # Built by formula, so that a change to the simulator cannot move the expected scores.
+    time = np.arange(2000)[:, None] / 100
+    lying, blow = np.clip(2 * (time - 9.6), 0, 1), np.exp(-(((time - 10) / 0.06) ** 2))
+    falling = np.exp(-(((time - 9.75) / 0.15) ** 2))
+    acc = (
+        (1 - lying) * (1 - 0.8 * falling) * [0, -1, 0]
+        + lying * (1 - 0.8 * falling) * [0, 0, -1]
+        + blow * [1, -3, -2]
+    )
+    recording = falllib.Recording(acc, 100, gyro_dps=falling * [260, 20, 0] + blow * [-90, 150, 60])
+    (trace,) = model._traces([model._describe(recording)])
+    expected = json.loads((FIXTURES / "expected.json").read_text())[name]
+    assert [trace.time_s[trace.scores.argmax()], trace.scores.max()] == pytest.approx(
+        expected, abs=1e-3
+    )
+    falllib.save_model(model, path)
+    original, saved = (
+        json.loads(file.read_text()) for file in (FIXTURES / f"{name}-v1.json", path)
+    )
+    assert all(saved[key] == original[key] for key in ("card", "state", "threshold"))
+
+
+def test_a_version_1_profile_still_opens_whole(tmp_path):
+    profile = Profile.load(FIXTURES / "profile-v1.json")
+    (remembered,) = json.loads((FIXTURES / "profile-v1.json").read_text())["false_alarms"]
+    is_familiar = profile.suppressor(falllib.load_model())
+    assert is_familiar(remembered)
+    assert not is_familiar([2 * value for value in remembered])
+    profile.save(tmp_path / "p.json")
+    assert json.loads((tmp_path / "p.json").read_text())["false_alarms"] == [remembered]
+
+
+@pytest.mark.parametrize("placement", PLACEMENTS)
+def test_shipped_models_have_real_cards(placement):
+    card = falllib.load_model(placement).card_
+    names = [data["name"] for data in card["training_data"]]
+    assert (card["placement"], card["simulated"]) == (placement, False)
+    assert [scores["dataset"] for scores in card["held_out"]] == names
+    assert "hapt" not in names
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "message"),
+    [
+        ("version", 2, "newer falllib"),
+        ("version", "1", "damaged"),
+        ("format", "other", "not a falllib model"),
+        ("detector", "os.system", "unknown detector"),
+        ("threshold", float("nan"), "threshold"),
+        ("parameters rate_hz", 1e12, "rate_hz"),
+        ("parameters rate_hz", "25; evil()", "rate_hz"),
+        ("parameters colour", 1, "damaged"),
+        ("state trees left 0", 0, "not well formed"),
+        ("state trees right 0", 10**6, "not well formed"),
+        ("state trees feature 0", 29, "not well formed"),
+        ("state trees feature 0", 1.5, "damaged"),
+        ("state trees value 0", None, "not well formed"),
+        ("state spreads", [], "damaged"),
+        ("state", None, "damaged"),
+    ],
+)
+def test_a_damaged_model_is_refused(tmp_path, path, value, message):
+    document = place = json.loads((FIXTURES / "impact-posture-v1.json").read_text())
+    *parents, last = (int(key) if key.isdigit() else key for key in path.split())
+    for key in parents:
+        place = place[key]
+    place[last] = value
+    (tmp_path / "m.json").write_text(json.dumps(document))
+    with pytest.raises(FalllibError, match=f"m.json .*{message}"):
+        falllib.load_model(tmp_path / "m.json")
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b'{"format": "falllib-mo', b"\x80\x04pickle", b"[" * 100_000]
+)
+@pytest.mark.parametrize("load", [falllib.load_model, Profile.load])
+def test_what_is_not_json_is_refused(tmp_path, content, load):
+    (tmp_path / "m.json").write_bytes(content)
+    with pytest.raises(FalllibError, match="m.json is damaged"):
+        load(tmp_path / "m.json")
+
+
+def test_other_detectors_cannot_be_saved(cohort, tmp_path):
+    with pytest.raises(FalllibError, match="cannot be saved"):
+        falllib.save_model(make_detector("peak-threshold").fit(cohort), tmp_path / "m.json")
+
+
+def test_one_person_gives_a_model_without_scores(cohort):
+    assert falllib.train("impact-posture", cohort[:16]).card_["held_out"] == []

@@ -1,0 +1,141 @@
+import json
+import os
+import time
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from falllib import FalllibError, Recording
+from falllib.datasets import Dataset
+from falllib.features import summary_features
+from falllib.parallel import run_tasks
+from falllib.studies import leaderboard, published, saleh, sweep, vallabh, zhao, zurbuchen
+
+GRID = {
+    "rates_hz": [20],
+    "windows_s": [3],
+    "hops_s": [0.5],
+    "segments": [1, 2, 3],
+    "feature_sets": ["mean-std"],
+    "classifiers": ["linear-svm", "quadratic-svm"],
+    "folds": 2,
+}
+
+
+@pytest.mark.filterwarnings("ignore:Stochastic")
+def test_salehs_tables_are_complete_and_add_up(cohort):
+    scores, errors = saleh.run(cohort, saleh.Protocol())
+    assert published.beside(published.SALEH, scores).measured.notna().all()
+    assert set(scores.adl_windows) == {60 * 31}  # 12 s hold 31 whole windows
+    assert scores.specificity.to_numpy() == pytest.approx(100 - 100 * scores.false_positives / 1860)
+    assert errors[~errors.is_fall].errors.sum() == scores.false_positives.sum()
+
+
+def test_zurbuchen_cuts_the_centre_or_five_pieces():
+    signal = np.random.default_rng(0).normal(size=(1000, 3)).astype(np.float32)
+    long = Recording(signal, 10, gyro_dps=signal)
+    fall = Recording(signal[:150], 10, gyro_dps=signal[:150], impacts_s=(1,))
+    table = zurbuchen.records(Dataset.from_recordings("made", [long, fall]))
+    expected = summary_features(
+        np.array([signal[s : s + 100].T for s in (50, 250, 450, 650, 850, 25)])
+    )
+    np.testing.assert_allclose(table[zurbuchen.FEATURES[:44]], expected, atol=1e-6)
+    assert not table.holds_impact.any()
+
+
+def test_zhao_takes_one_window_per_fall(cohort):
+    assert zhao.windows(cohort).is_fall.value_counts().to_dict() == {False: 60 * 23, True: 30}
+
+
+def test_a_wearer_borrows_only_other_peoples_adl_and_evenly():
+    subject, is_fall = np.repeat(list("abc"), [900, 300, 900]), np.arange(2100) % 10 == 0
+    rows = vallabh.Vectors(np.arange(2100), subject, is_fall).from_others(
+        "c", np.random.default_rng(0)
+    )
+    assert not is_fall[rows].any()
+    assert pd.Series(subject[rows]).value_counts().to_dict() == {"a": 200, "b": 200}
+
+
+def test_the_leaderboard_transfers_and_skips(cohort):
+    other = [replace(each, gyro_dps=None, subject=f"other {each.subject}") for each in cohort[:48]]
+    other = Dataset.from_recordings("other", other)
+    board = leaderboard.run(
+        ["zhao", "abdelhedi"], cohort, transfer_to=[other], within=[other], folds=2
+    )
+    pairs = (
+        board.results.summary.query("detector == 'abdelhedi'")[["train", "test"]]
+        .to_numpy()
+        .tolist()
+    )
+    assert sorted(pairs) == [["other", "other"], ["simulated", "other"], ["simulated", "simulated"]]
+    assert board.results.skipped.detector.tolist() == ["zhao", "zhao"]
+    undisturbed = board.robustness.query("condition == 'as recorded'").sensitivity_pct
+    assert (
+        undisturbed.tolist()
+        == board.results.summary.query("test == 'simulated'").sensitivity_pct.tolist()
+    )
+
+
+def test_an_interrupted_sweep_resumes(cohort, monkeypatch, tmp_path):
+    run_layout, ran = sweep._run_layout, []
+
+    def counted(data, layout, *rest):
+        ran.append(layout.segments)
+        if ran == [1, 2, 3]:
+            raise KeyboardInterrupt
+        return run_layout(data, layout, *rest)
+
+    monkeypatch.setattr(sweep, "_run_layout", counted)
+    with pytest.raises(KeyboardInterrupt):
+        sweep.run(cohort, **GRID)
+    next((tmp_path / "cache").rglob("*_1_*linear*")).write_text('{"sensitivity_pct": 9')
+    resumed = sweep.run(cohort, **GRID)
+    assert ran == [1, 2, 3, 1, 3]
+    monkeypatch.setenv("FALLLIB_CACHE", str(tmp_path / "empty"))
+    pd.testing.assert_frame_equal(resumed, sweep.run(cohort, **GRID), check_exact=True)
+    sweep.run(cohort.select(cohort.table.index > 0), **GRID)
+    assert len(ran) == 5 + 3 + 3  # other data gets cells of its own
+
+
+def test_a_dask_cluster_with_disks_of_its_own_gives_the_same_table(
+    cohort, monkeypatch, tmp_path, spawn
+):
+    pytest.importorskip("distributed", reason="needs the cluster extra")
+    expected = sweep.run(cohort, **GRID)
+    for variable in ("FALLLIB_CACHE", "FALLLIB_DATA"):
+        monkeypatch.setenv(variable, str(tmp_path / "workers"))
+    local, card = (
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+        tmp_path / "s.json",
+    )
+    spawn("-m", "distributed.cli.dask_scheduler", *local, "--port", 0, "--scheduler-file", card)
+    for _ in range(2):
+        spawn(
+            "-m",
+            "distributed.cli.dask_worker",
+            *local,
+            "--no-nanny",
+            "--nthreads",
+            1,
+            "--scheduler-file",
+            card,
+        )
+    for _ in range(600):
+        if card.exists() and card.read_text().endswith("}"):
+            break
+        time.sleep(0.1)
+    address = json.loads(card.read_text())["address"]
+    with pytest.importorskip("distributed").Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+    monkeypatch.setenv("FALLLIB_SCHEDULER", address)
+    monkeypatch.setenv("FALLLIB_CACHE", str(tmp_path / "client"))
+    pd.testing.assert_frame_equal(sweep.run(cohort, **GRID), expected, check_exact=True)
+    assert set(run_tasks(os.getenv, [("FALLLIB_CACHE",)] * 2, "")) == {str(tmp_path / "workers")}
+    assert not (tmp_path / "workers").exists()
+
+
+def test_a_wrong_name_in_the_grid_is_explained(cohort):
+    with pytest.raises(FalllibError, match="no feature set 'std'"):
+        sweep.run(cohort, **GRID | {"feature_sets": ["std"]})
