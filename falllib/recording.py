@@ -91,7 +91,9 @@ def peak_time_s(acc_g: FloatArray, rate_hz: float, span: slice = slice(0, None))
 
 
 def holding_still(second: FloatArray, rate_hz: float) -> FloatArray:
-    """An extension's worth of the mean of ``second``."""
+    """An extension's worth of the mean of ``second``; a gap if all of it is one."""
+    if (present := np.isfinite(second).all(axis=1)).any():
+        second = second[present]
     return np.repeat(second.mean(axis=0, keepdims=True), round(EXTENSION_S * rate_hz), axis=0)
 
 

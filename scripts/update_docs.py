@@ -52,11 +52,13 @@ def reproductions() -> str:
     rows = pd.concat(
         _read(f"{folder}/reproduction").assign(Paper=paper) for paper, folder in _PAPERS.items()
     )
-    rows = rows[(rows.Paper != "Saleh 2019") | rows.method.str.startswith("Algorithm")].dropna(
-        subset="published"
-    )
+    rows = rows[(rows.Paper != "Saleh 2019") | rows.method.str.startswith("Algorithm")]
+    rows = rows[rows.published.notna() | (rows.Paper == "Zhao 2018")]
     rows["both"] = (
-        rows.published.map("{:.2f}".format) + " / **" + rows.measured.map("{:.2f}".format) + "**"
+        rows.published.map("{:.2f}".format, na_action="ignore").fillna("–")
+        + " / **"
+        + rows.measured.map("{:.2f}".format)
+        + "**"
     )
     rows["Method"] = rows.method + (", " + rows.variant).where(rows.Paper == "Zhao 2018", "")
     rows["metric"] = rows.metric.replace("recall", "sensitivity").str.capitalize()

@@ -162,6 +162,7 @@ class Detector(ABC):
             raise FalllibError(
                 "The training recordings hold no fall. Add recordings with a labelled impact."
             )
+        self.subjects_ = {each.recording.subject for each in described}
         self._train(described)
         chosen = self._validate(described) if self.threshold is None else self.threshold
         self.threshold_ = float(np.float32(chosen))  # as a device will hold it

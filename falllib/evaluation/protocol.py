@@ -51,6 +51,8 @@ def evaluate(
     skipped = []
     runnable = {}
     for name, each in detectors.items():
+        if not train:
+            _warn_if_trained_on(name, each, tests)
         if reason := why_not(each, train or tests):
             skipped.append((name, label(train), label(tests or train), reason))
             warnings.warn(f"{name} is skipped: it {reason}", stacklevel=2)
@@ -185,6 +187,14 @@ def named(detectors: Any) -> dict[str, Any]:
                 f"{name} is no detector. Pass an object with fit and detect methods."
             )
     return made
+
+
+def _warn_if_trained_on(name: str, fitted: Any, tests: Sequence[Dataset]) -> None:
+    seen = {data.get("name") for data in getattr(fitted, "card_", {}).get("training_data", [])}
+    for test in tests:
+        if test.name in seen or getattr(fitted, "subjects_", set()) & set(test.table.subject):
+            message = f"{name} was trained on {test.name}, so these are not held-out scores"
+            warnings.warn(message, stacklevel=3)
 
 
 def _refuse_shared_subjects(train: Sequence[Dataset], tests: Sequence[Dataset]) -> None:

@@ -73,7 +73,7 @@ def _find_columns(dialect: Dialect, rows: list[list[str]]) -> bool:
     if count < len(rows) / 5:
         return False
     rows = [row for row in rows if len(row) == dialect.width]
-    dialect.decimal = decimal_mark(cell for row in rows for cell in row)
+    dialect.decimal = decimal_mark([cell for row in rows for cell in row])
     for column, cells in enumerate(zip(*rows, strict=True)):
         filled = [cell for cell in cells if cell.strip()]
         if (

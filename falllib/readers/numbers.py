@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -24,7 +25,9 @@ def to_number(text: str, decimal: str) -> float:
     text = text.strip()
     if decimal == "." and _NUMBER.fullmatch(text):
         return float(text)
-    text = text.translate(_TIDY)
+    text = unicodedata.normalize("NFKC", text.translate(_TIDY))
+    if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):  # as accountants write it
+        text = f"-{negative[1] or negative[2]}"
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub("[, ]" if decimal == "." else "[. ]", "", text)
     text = text.replace(decimal, ".")
@@ -39,7 +42,7 @@ def floats(column: pa.Array | pa.ChunkedArray) -> FloatArray:
     return np.asarray(np.from_dlpack(column), float)  # to_numpy would import pandas
 
 
-def decimal_mark(cells: Iterable[str]) -> str:
+def decimal_mark(cells: Sequence[str]) -> str:
     """The mark that reads more cells; a cell such as 1,234 reads either way and has no vote."""
     votes = 0
     for cell in cells:
@@ -51,4 +54,10 @@ def decimal_mark(cells: Iterable[str]) -> str:
             last = max(",.", key=text.rfind)
             if last in text and not math.isnan(to_number(text, last)):
                 votes += 1 if last == "," else -1
+    if not votes:  # 1.234 among whole numbers, and never a 0.234, has a thousands point
+        dotted = [
+            cell.strip() for cell in cells if "." in cell and not math.isnan(to_number(cell, ","))
+        ]
+        votes = bool(dotted) and any(re.fullmatch(r"\s*-?\d{3}\s*", cell) for cell in cells)
+        votes = votes and all(map(_GROUPED[","].fullmatch, dotted))
     return "," if votes > 0 else "."

@@ -25,7 +25,9 @@ def beside(published: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     """Published and measured side by side. ``measured`` has method, variant and metric columns."""
     metrics = [metric for metric in published.metric.unique() if metric in measured]
     long = measured.melt(["method", "variant"], metrics, "metric", "measured")
-    return published.merge(long, how="left", on=KEYS)
+    # A variant that the paper never ran has no published figure.
+    ours_only = long[~long.variant.isin(published.variant)]
+    return pd.concat([published.merge(long, how="left", on=KEYS), ours_only], ignore_index=True)
 
 
 _SALEH = ("accuracy", "sensitivity", "specificity", "false_positives", "flops")
@@ -131,7 +133,7 @@ ZHAO = _table(
             ("accuracy", "precision", "recall", "f_measure", "build_time_s"),
             {"Entropy tree": (99.52, 99.3, 99.5, 99.4, 0.44)},
         )
-        for variant in ("ten-fold", "by subject", "ten-fold, weighted over both classes")
+        for variant in ("ten-fold", "ten-fold, weighted over both classes")
     )
 )
 

@@ -136,7 +136,10 @@ def _decide(
     train: FloatArray, is_fall: BoolArray, test: FloatArray
 ) -> dict[str, tuple[BoolArray, float]]:
     """Each classifier's decisions, and its flops per decision."""
-    models = {method: stock(name).fit(train, is_fall) for method, name in _STOCK.items()}
+    models = {method: stock(name) for method, name in _STOCK.items()}
+    models["SVM RBF"].set_params(svc__gamma=1 / (2 * 2.2**2))  # Eq. 11 with the paper's σ
+    for model in models.values():
+        model.fit(train, is_fall)
     decided = {
         m: (model.predict(test), flops.classifier_flops(model[-1])) for m, model in models.items()
     }

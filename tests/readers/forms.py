@@ -159,6 +159,9 @@ FORMS = {
     "m/s2": lambda f: text(scaled(f, 9.80665)),
     "mg": lambda f: text(scaled(f, 1000).round(2)),
     "counts": lambda f: text(scaled(f, 2048).round(2)),
+    "thousands points": lambda f: text(
+        scaled(f.assign(time=f.time * 1000), 2048).map("{:,.0f}".format), sep=";"
+    ).replace(",", "."),
     "with linear columns": lambda f: text(
         named(split_gravity(f)[0], "time,ax,ay,az").join(named(f, "t,gFx,gFy,gFz").iloc[:, 1:])
     ),
