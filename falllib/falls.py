@@ -31,7 +31,10 @@ class Fall:
 
 
 def find_falls(
-    recording: Recording | PathLike, model: Any = "waist", *, profile: Profile | None = None
+    recording: Recording | PathLike,
+    model: Any = "waist",
+    *,
+    profile: Profile | PathLike | None = None,
 ) -> list[Fall]:
     """The falls that ``falllib detect`` would list.
 
@@ -39,6 +42,8 @@ def find_falls(
     """
     if not isinstance(recording, Recording):
         recording = read_recording(recording)
+    if not (profile is None or isinstance(profile, Profile)):
+        profile = Profile.load(profile)
     detector = as_model(model)
     scanner = Scanner(detector, recording.rate_hz, recording.start, profile)
     return scanner.push(0, recording.signal(detector.sensors)) + scanner.finish()

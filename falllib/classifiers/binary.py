@@ -1,4 +1,4 @@
-"""What the two-class estimators share."""
+"""What Saleh's two SVMs share."""
 
 from typing import Any
 
@@ -11,7 +11,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from falllib.signal import FloatArray
 
 
-class BinaryClassifier(ClassifierMixin, BaseEstimator):
+class BinarySVC(ClassifierMixin, BaseEstimator):
+    def __init__(self, *, sigma: float = 2.2, C: float = 1.0) -> None:
+        self.sigma = sigma
+        self.C = C
+
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         positive = self.decision_function(X) > 0
         return self.classes_[positive.astype(int)]

@@ -7,19 +7,15 @@ from numpy.typing import ArrayLike
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from falllib.classifiers.binary import BinaryClassifier
+from falllib.classifiers.binary import BinarySVC
 from falllib.classifiers.quadratic import QuadraticSVC
 from falllib.signal import FloatArray
 
 
-class Cascade(BinaryClassifier):
+class Cascade(BinarySVC):
     """Positive where both stages are (Fig. 4). The linear stage weighs both classes alike, which
     favours the rare falls. ``coef_`` and ``intercept_`` are Eq. 12 on unscaled features.
     """
-
-    def __init__(self, *, sigma: float = 2.2, C: float = 1.0) -> None:
-        self.sigma = sigma
-        self.C = C
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         features, labels = self._check_training(X, y)

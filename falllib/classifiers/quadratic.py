@@ -7,20 +7,16 @@ from numpy.typing import ArrayLike
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from falllib.classifiers.binary import BinaryClassifier
+from falllib.classifiers.binary import BinarySVC
 from falllib.signal import FloatArray
 
 
-class QuadraticSVC(BinaryClassifier):
+class QuadraticSVC(BinarySVC):
     """An SVM with kernel ``1 + t/σ² + t²/(2σ⁴)``, t being the dot product (Eq. 13).
 
     Features are standardised, which the paper's σ = 2.2 presumes. The scaling and all support
     vectors are then folded into Eq. 15: ``f @ quadratic_ @ f + coef_ @ f + intercept_``.
     """
-
-    def __init__(self, *, sigma: float = 2.2, C: float = 1.0) -> None:
-        self.sigma = sigma
-        self.C = C
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         features, labels = self._check_training(X, y)

@@ -61,6 +61,8 @@ def run(arguments: Namespace) -> int:
 def _show(event: dict[str, Any]) -> None:
     with _printing:
         print(json.dumps(event), flush=True)
+        for warning in event.get("warnings", ()):
+            complain("warning", warning)
         if event["event"] == "fall":
             sys.stderr.write("\a")
             note(f"Fall detected. Press Enter within {event['countdown_s']:g} s to cancel.")

@@ -27,6 +27,10 @@ def load_model(model: PathLike = "waist") -> Any:
     Its ``card_`` says what it was trained on and how it scored.
     """
     path = Path(__file__).with_name(f"{model}.json") if model in PLACEMENTS else Path(model)
+    if not path.exists():
+        raise FalllibError(
+            f"There is no model {str(model)!r}. Give a file, or one of {', '.join(PLACEMENTS)}."
+        )
     with read_stored(
         path, "model", _VERSION, "Restore it, or make one with `falllib train`."
     ) as document:

@@ -9,7 +9,7 @@ from falllib.falls import Fall, Scanner, sensor_columns
 from falllib.monitor.inputs import CANCEL, Inputs
 from falllib.monitor.procedure import Emit, Procedure
 from falllib.readers.grid import Chunk
-from falllib.readers.layout import Overrides
+from falllib.readers.layout import Layout, Overrides
 from falllib.readers.live import LiveReader
 from falllib.readers.reading import Reading, naming
 
@@ -45,7 +45,7 @@ class Watch:
             self._flush()
         finally:  # whatever ends the watch, a fall that nobody cancelled is not forgotten
             self._procedure.finish()
-        self._emit({"event": "end", "time_s": self._time_s, "garbled_lines": reader.garbled})
+        self._end(reader.garbled, reader.warnings)
 
     def replay(self, path: str, overrides: Overrides, speed: float, silence_s: float) -> None:
         reading, inputs, started = (
@@ -53,7 +53,7 @@ class Watch:
             Inputs(keyboard_only=True),
             time.monotonic(),
         )
-        self._begin(path, reading.rate_hz, reading.start, reading.has_gyro, reading.description)
+        self._begin(path, reading.layout)
         step = max(1, round(reading.rate_hz * (_TICK_S * speed or 60)))
         try:
             for first, samples in reading.chunks():
@@ -69,24 +69,30 @@ class Watch:
             self._flush()
         finally:
             self._procedure.finish()
-        counts = {"garbled_lines": reading.bad_rows, "warnings": reading.warnings}
-        self._emit({"event": "end", "time_s": self._time_s, **counts})
+        self._end(reading.bad_rows, reading.warnings)
 
     @property
     def _time_s(self) -> float:
         return round(self._scanner.time_s, 3) if self._scanner else 0.0
 
-    def _begin(
-        self, name: str, rate_hz: float, start: Any, has_gyro: bool, description: str
-    ) -> None:
-        self._columns = sensor_columns(self._detector, has_gyro, name)
-        self._scanner = Scanner(self._detector, rate_hz, start, self._profile)
-        self._emit({"event": "start", "rate_hz": rate_hz, "read_as": description})
+    def _begin(self, name: str, layout: Layout) -> None:
+        timing, self._rate_hz = layout.timing, layout.timing.pace.rate_hz
+        self._columns = sensor_columns(self._detector, bool(layout.columns.gyro), name)
+        self._scanner = Scanner(self._detector, self._rate_hz, timing.start, self._profile)
+        about = {
+            "rate_hz": self._rate_hz,
+            "read_as": layout.description,
+            "warnings": timing.warnings,
+        }
+        self._emit({"event": "start", **about})
+
+    def _end(self, garbled: int, warnings: list[str]) -> None:
+        counts = {"garbled_lines": garbled, "warnings": warnings}
+        self._emit({"event": "end", "time_s": self._time_s, **counts})
 
     def _take_live(self, reader: LiveReader, chunks: list[Chunk]) -> None:
-        if not self._scanner and (layout := reader.layout):
-            timing, has_gyro = layout.timing, bool(layout.columns.gyro)
-            self._begin("stdin", timing.pace.rate_hz, timing.start, has_gyro, layout.description)
+        if not self._scanner and reader.layout:
+            self._begin("stdin", reader.layout)
         for first, samples in chunks:
             if len(samples):
                 if self._silent:
@@ -99,6 +105,8 @@ class Watch:
 
     def _take(self, chunk: Chunk) -> None:
         if self._scanner:
+            if (gap_s := round(chunk[0] / self._rate_hz - self._time_s, 2)) > 0:
+                self._emit({"event": "gap", "time_s": self._time_s, "duration_s": gap_s})
             self._raise(self._scanner.push(chunk[0], chunk[1][:, self._columns]))
 
     def _flush(self) -> None:

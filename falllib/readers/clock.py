@@ -12,6 +12,8 @@ from falllib.readers.stamps import read_date
 from falllib.signal import FloatArray
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+_USUAL = tuple(SECONDS)
+SECONDS |= {"0.1 ms": 1e-4, "100 ns": 1e-7, "min": 60.0, "days": 86400.0}
 BRIDGED_S = 0.3
 """A dropout up to this long is interpolated; a longer one is a gap."""
 
@@ -20,6 +22,8 @@ _SPELLINGS = {
     "µs": r"[uµμ\ufffd]s|usecs?|micro\w*",
     "ns": r"ns|nsecs?|nano\w*",
     "s": r"s|secs?|seconds?",
+    "min": r"min|minutes",
+    "days": r"days",
 }
 _YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
 
@@ -31,27 +35,38 @@ class Pace:
     bursty: bool = False  # stamps tell when a batch arrived, not when each sample was taken
 
 
-def time_unit(stamps: FloatArray, name: str, rate_hz: float | None) -> str | None:
-    """None if the stamps fit a given rate in no unit."""
+def unit_at_rate(stamps: FloatArray, rate_hz: float) -> str | None:
+    """The unit in which the stamps advance at this rate, if there is one."""
+    if len(np.unique(stamps)) < 2:
+        return None
     step, _ = _typical_steps(stamps)
-    if rate_hz:
-        return next((u for u, size in SECONDS.items() if 0.8 < step * size * rate_hz < 1.25), None)
+    fits = {unit: abs(np.log(step * size * rate_hz)) for unit, size in SECONDS.items()}
+    return min(fits, key=fits.__getitem__) if min(fits.values()) < np.log(1.25) else None
+
+
+def time_unit(stamps: FloatArray, name: str) -> str:
+    """From the column's name, else from where the stamps start and how they step."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", name).lower()
     for unit, spelling in _SPELLINGS.items():
         if re.search(rf"(?<![a-z])({spelling})(?![a-z])", words):
             return unit
+    (step, _), first = _typical_steps(stamps), stamps[0]
+    if 6.3e17 < first < 6.7e17:  # .NET counts from the year 1
+        return "100 ns"
+    if "time fine" in words and step < 1000:  # Xsens; its DOT counts microseconds instead
+        return "0.1 ms"
+    if step < 1e-5:  # spreadsheets and MATLAB count days
+        return "days"
     # Units lie a thousand apart, so only one gives a rate at which people record movement.
-    fitting = [unit for unit, size in SECONDS.items() if 1.5 < 1 / (step * size) <= 1500]
-    epoch = [
-        unit for unit, size in SECONDS.items() if _YEAR_2000_S < stamps[0] * size < _YEAR_2100_S
-    ]
-    if (
-        epoch
-        and (epoch == fitting or stamps[0] > 1e11)
-        and not (fitting and 1 / (step * SECONDS[epoch[0]]) < 1)
-    ):
-        return epoch[0]
-    if not fitting or 0.99 < step < 1.01:
+    rates_hz = {unit: 1 / (step * SECONDS[unit]) for unit in _USUAL}
+    fitting = [unit for unit, rate_hz in rates_hz.items() if 1.5 < rate_hz <= 1500]
+    for unit, rate_hz in rates_hz.items():
+        # A large count since boot can look like an epoch in a coarser unit, at an absurd rate.
+        if _YEAR_2000_S < first * SECONDS[unit] < _YEAR_2100_S and (rate_hz > 1.5 or not fitting):
+            return unit
+    if not fitting and step < 1:
+        return "s"
+    if not fitting or 990 < rates_hz[fitting[0]] < 1010:  # or once a second, or a count
         raise Unreadable(
             f"has times in {name!r} that step by {step:.3g}, which could be a count or one of "
             "several units. Give the rate with --rate, or add the unit to the header."
@@ -139,6 +154,4 @@ def _typical_steps(stamps: FloatArray) -> tuple[float, float]:
                 return float(mean), float(longest)
             break
         size = min(4 * size, len(steps))
-    raise Unreadable(
-        "has too few different times to show its rate. Record for longer, or give --rate."
-    )
+    raise Unreadable("has too few different times to show its rate. Give the rate with --rate.")

@@ -63,6 +63,7 @@ class Converter:
     def _seen(self, chunks: list[Chunk]) -> list[Chunk]:
         for chunk in chunks:
             self.quality.see_chunk(*chunk)
+        self.quality.slow_s = self._grid.slow_s
         return chunks
 
     def _seconds(self, block: FloatArray) -> FloatArray:
@@ -82,8 +83,10 @@ class Converter:
         timing, slack_s = self._timing, max(limits.DISORDER_S, self._timing.pace.gap_s)
         if self._origin is None:
             near = np.abs(stamps[:100] - stamps[0]) * timing.unit_s < slack_s
-            self._origin = float(stamps[:100][near].min())
+            self._origin = float(stamps[:100][near].min()) + timing.late_s / timing.unit_s
         time_s = np.append(self.duration_s, (stamps - self._origin) * timing.unit_s)
+        if timing.late_s:
+            time_s[np.isclose(time_s, -timing.late_s, atol=1e-4)] = 0
         if timing.wraps_at_s:  # a time of day passes midnight
             wraps = np.floor((np.diff(time_s) + timing.wraps_at_s / 4) / timing.wraps_at_s)
             time_s[1:] -= timing.wraps_at_s * np.cumsum(wraps)

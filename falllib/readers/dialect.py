@@ -5,19 +5,23 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from falllib.readers.limits import Unreadable
 from falllib.readers.numbers import decimal_mark, to_number
 from falllib.readers.stamps import is_stamp, read_date
 from falllib.readers.table import check_width
 
-LABEL = re.compile(r"([A-Za-z_]\w{0,30}) ?[:=] *(?=[-+.\d])")
-"""Serial monitors print ``x:0.1 y:0.2 z:9.8``."""
-
+# Serial monitors print ``x:0.1 y:0.2 z:9.8``, and JSON lines are much the same.
+_LABELLED = re.compile(r'([A-Za-z_]\w{0,30})"? ?[:=] *([-+]?[\d.]+(?:[eE][-+]?\d+)?)')
+_ARROW = " -> "  # the Arduino IDE puts it after its time stamp
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _UNIT = re.compile(
-    r"[(\[]?\s*(\S{0,2}s|sec\w*|m?g|m ?/ ?s\S*|\S{1,4}/s|dps|lsb|counts?|raw)\s*[)\]]?", re.I
+    r"[(\[]?\s*(\S{0,2}s|sec\w*|m?g|m ?/ ?\(?s\S*|\S{1,4}/s|dps|lsb|counts?|raw"
+    r"|\S*flux|no.units)\s*[)\]]?",
+    re.I,
 )
+_SOURCE = re.compile(r"(sensor|device|source|node|tag)([ _]?(id|name|type))?|type", re.I)
 _SAMPLED = 120
 
 
@@ -35,7 +39,17 @@ class Dialect:
     title: str = ""
 
     def split(self, line: str) -> list[str]:
-        line = LABEL.sub("", line) if self.labelled else line
+        if self.labelled:
+            opening = line[: match.start()] if (match := _LABELLED.search(line)) else ""
+            time = opening.replace(_ARROW, " ").strip(" \t,;")
+            return [time] * time[:1].isdigit() + [value for _, value in _LABELLED.findall(line)]
+        if (
+            line.startswith(("(", "["))
+            and line.rstrip().endswith((")", "]"))
+            and line[1:2] in "-0123456789"
+        ):
+            line = line.rstrip()[1:-1]  # a printed tuple
+        line = line.replace(_ARROW, self.delimiter)
         line = line if self.delimiter == ";" else line.rstrip("; ")
         if self.delimiter == " ":
             return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
@@ -51,12 +65,13 @@ class Dialect:
 def sniff(lines: list[str]) -> Dialect:
     filled = [line for line in lines if re.search(r"\d", line)]
     sample = filled[:: len(filled) // _SAMPLED + 1]
-    labelled = sum(len(LABEL.findall(line)) >= 3 for line in sample) > len(sample) / 2
+    labelled = sum(len(_LABELLED.findall(line)) >= 3 for line in sample) > len(sample) / 2
     terminated = sum(line.rstrip().endswith(";") for line in sample) > len(sample) / 2
     for delimiter in _DELIMITERS:
         dialect = Dialect(delimiter, labelled, terminated)
         if _find_columns(dialect, [dialect.split(line) for line in sample]):
             _find_header(dialect, lines)
+            _refuse_interleaving(dialect, lines[dialect.first_row :][:500])
             return dialect
     raise Unreadable(
         "holds no rows of three or more numbers. Export it as CSV with x, y and z in columns, "
@@ -95,7 +110,7 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     units: list[str] = []
     dialect.first_row, dialect.title = first, "\n".join(lines[:first])
     if dialect.labelled:
-        names = LABEL.findall(lines[first])
+        names = [name for name, _ in _LABELLED.findall(lines[first])]
         dialect.names = [""] * (dialect.width - len(names)) + names
         return
     dialect.names = [""] * dialect.width
@@ -113,7 +128,9 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
             and dialect.numeric[-1] < len(row)
             and (dialect.delimiter != " " or len(row) == dialect.width)
         ):
-            dialect.names = row
+            # As in "Columns: time, x, y, z", where the first cell names no column.
+            extra = len(row) > dialect.width and re.match("header|column|field", row[0], re.I)
+            dialect.names = row[1:] if extra else row
             break
         elif dialect.delimiter == "," and len(words) >= 3 and _splits_decimals(cells, len(row)):
             raise Unreadable(
@@ -121,7 +138,8 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
                 "told apart. Export it with semicolons or decimal points."
             )
     for column, unit in enumerate(units[: len(dialect.names)]):
-        dialect.names[column] += f" ({unit.strip('()[] ')})" if unit else ""
+        dialect.names[column] += f" {unit}" if unit[:1] in "([" else f" ({unit})"
+        dialect.names[column] = dialect.names[column].strip()
     dialect.names += [""] * (dialect.width - len(dialect.names))
     dialect.title += "".join(
         f"\nDate {c.strip()}"
@@ -130,8 +148,24 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     )
 
 
+def _refuse_interleaving(dialect: Dialect, lines: list[str]) -> None:
+    """Several sensors that take turns in the same x, y and z columns would blend into one."""
+    rows = [
+        row
+        for row in map(dialect.split, lines)
+        if len(row) == dialect.width and all(row[c].strip() for c in dialect.numeric)
+    ]
+    for column, name in enumerate(dialect.names[: dialect.width]):
+        changes = sum(a[column] != b[column] for a, b in pairwise(rows))
+        if _SOURCE.fullmatch(name) and changes > 5:
+            raise Unreadable(
+                f"interleaves several sensors, as its column {name!r} shows. "
+                "Keep only the rows of one accelerometer."
+            )
+
+
 def _header_cells(dialect: Dialect, line: str) -> list[str]:
-    line = line.lstrip("#%/ ")
+    line = line.lstrip("#%/ " if dialect.delimiter == ";" else "#%/; ")
     if dialect.delimiter == " ":
         line = re.sub(r" +(?=[(\[])", "", line)  # "time (s)" is one name
     return [cell.strip().strip("'\"") for cell in dialect.split(line)]

@@ -8,7 +8,7 @@ import numpy as np
 from falllib.readers import limits
 from falllib.readers.clock import BRIDGED_S, Pace
 from falllib.readers.limits import Unreadable
-from falllib.signal import FloatArray, IntArray
+from falllib.signal import FloatArray, IntArray, runs
 
 Chunk = tuple[int, FloatArray]
 """The grid index of the first sample, and the samples. Indices that no chunk covers are gaps."""
@@ -25,6 +25,7 @@ class Grid:
         self._values: FloatArray | None = None
         self._last: tuple[FloatArray, FloatArray] | None = None
         self.next_index = 0
+        self.slow_s = 0.0  # time that was interpolated from too few rows
 
     def push(self, time_s: FloatArray, values: FloatArray, *, final: bool = False) -> list[Chunk]:
         """``values`` is (channels, rows)."""
@@ -68,7 +69,12 @@ class Grid:
         self._last = time_s[-1:], values[:, -1:]
         places, chunks = time_s * self._pace.rate_hz, []
         longest = self._pace.rate_hz * (BRIDGED_S if self._pace.bursty else self._pace.gap_s)
-        edges = [0, *(np.flatnonzero(np.diff(places) > longest + _ON_GRID) + 1), len(places)]
+        steps = np.diff(places)
+        if len(steps) and steps.max() > 2:
+            steps = np.diff(places := _caught_up(places))
+            sparse = steps > max(2, 1.05 * self._pace.rate_hz / limits.LOWEST_RATE_HZ)
+            self.slow_s += steps[sparse & (steps <= longest + _ON_GRID)].sum() / self._pace.rate_hz
+        edges = [0, *(np.flatnonzero(steps > longest + _ON_GRID) + 1), len(places)]
         for start, stop in pairwise(edges):
             run, rows = places[start:stop], values[:, start:stop]
             first, last = (
@@ -85,3 +91,13 @@ class Grid:
             chunks.append((first, samples.T))
             self.next_index = last + 1
         return chunks
+
+
+def _caught_up(places: FloatArray) -> FloatArray:
+    """After a link stalls, the rows held up arrive at once. Put them back into the hole."""
+    places = places.copy()
+    for first, last in runs(np.diff(places) < 0.25):
+        if first and last - first >= 2 and places[first] - places[first - 1] > 2:
+            step = min(1.0, (places[last] - places[first - 1]) / (last - first + 1))
+            places[first:last] = places[last] - step * np.arange(last - first, 0, -1)
+    return places

@@ -6,9 +6,10 @@ import numpy as np
 
 from falllib.readers.clock import BRIDGED_S
 from falllib.readers.columns import find_time, first_triple
-from falllib.readers.layout import infer_timing, read_head
+from falllib.readers.layout import read_head
 from falllib.readers.limits import Unreadable
 from falllib.readers.table import Table
+from falllib.readers.timing import infer_timing
 from falllib.signal import FloatArray
 
 

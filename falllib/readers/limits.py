@@ -11,6 +11,8 @@ SPAN_DAYS = 366
 SAMPLES_IN_MEMORY = 200_000_000
 DISORDER_S = 5.0
 
+IGNORE_TIMES = "To ignore its times, give --rate and name x,y,z with --columns."
+
 
 class Unreadable(Exception):
     """The cause and the remedy. Whoever knows the file's name puts it in front."""

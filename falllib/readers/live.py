@@ -26,6 +26,11 @@ class LiveReader:
     def garbled(self) -> int:
         return self._table.skipped + self._converter.quality.bad_rows if self.layout else 0
 
+    @property
+    def warnings(self) -> list[str]:
+        """What has been noticed about the samples so far."""
+        return self._converter.quality.warnings() if self.layout else []
+
     def push(self, lines: list[bytes]) -> list[Chunk]:
         if not lines:
             return []

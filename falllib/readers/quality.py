@@ -14,7 +14,7 @@ class Quality:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz, self._reached = rate_hz, 0
         self.zero_rows = self.bad_rows = self.gaps = 0
-        self.gap_s = self._longest_s = self._longest_at_s = 0.0
+        self.slow_s = self.gap_s = self._longest_s = self._longest_at_s = 0.0
         self._peak_g, self._at_peak = 0.0, 0
         self._glimpses = np.empty((0, 3), np.float32)
         self._still_minutes = self._not_worn_minutes = self._odd_minutes = 0
@@ -51,6 +51,8 @@ class Quality:
     def warnings(self) -> list[str]:
         clipped = self._at_peak >= 3 and (np.abs(self._peak_g / _RANGES_G - 1) < 0.04).any()
         findings = {
+            f"for {self.slow_s:,.0f} s its rows come at under 10 Hz, too slowly to see an "
+            "impact": self.slow_s > 2,
             f"{self.bad_rows:,} unreadable or incomplete row(s) were skipped": self.bad_rows,
             f"{self.zero_rows:,} all-zero row(s) are taken as missing data": self.zero_rows,
             f"{self.gaps:,} gap(s), {self.gap_s:,.1f} s in all, were not searched; the longest "

@@ -84,17 +84,17 @@ class Reading:
             tables = (
                 list_tables(Path(source)) if on_disk else {"": lambda: ArrowTable.of_data(source)}
             )
-            self._table, self._layout = _choose(tables, overrides, self.name)
-        timing = self._layout.timing
+            self._table, self.layout = _choose(tables, overrides, self.name)
+        timing = self.layout.timing
         self.rate_hz, self.start = timing.pace.rate_hz, timing.start
-        self.units, self.description = self._layout.units, self._layout.description
-        self.has_gyro = bool(self._layout.columns.gyro)
+        self.units, self.description = self.layout.units, self.layout.description
+        self.has_gyro = bool(self.layout.columns.gyro)
         self.simulated = "simulated" in self._table.title.lower()
         self.duration_s, self.bad_rows = 0.0, 0
         self.warnings: list[str] = []
 
     def chunks(self) -> Iterator[Chunk]:
-        converter = Converter(self._layout)
+        converter = Converter(self.layout)
         with naming(self.name):
             for block in self._table.blocks(converter.columns):
                 yield from converter.push(block)
@@ -102,7 +102,7 @@ class Reading:
         converter.quality.bad_rows += self._table.skipped
         self.duration_s, self.bad_rows = converter.duration_s, converter.quality.bad_rows
         self.warnings = ["this is simulated data"] * self.simulated
-        self.warnings += self._layout.timing.warnings + converter.quality.warnings()
+        self.warnings += self.layout.timing.warnings + converter.quality.warnings()
 
 
 @contextmanager

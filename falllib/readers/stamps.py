@@ -72,13 +72,15 @@ class Stamps:
     def _one(self, text: str) -> float:
         if len(text) >= 64 or not (match := _STAMP.fullmatch(text)):
             return np.nan
-        hour = int(match["h"] or 0)
+        hour, minute, second = int(match["h"] or 0), int(match["m"]), match["s"]
+        if match["date"] and not match["h"]:  # beside a date, 10:30 is hours and minutes
+            hour, minute, second = minute, int(second), "0"
         if match["half"]:
             hour = hour % 12 + 12 * (match["half"].lower() == "pm")
         part = match["part"] or "0"
         # After a colon the digits count milliseconds, and may have lost their leading zeros.
         part = part.zfill(3) if text[match.start("part") - 1] == ":" else part
-        seconds = 3600 * hour + 60 * int(match["m"]) + float(f"{match['s']}.{part}")
+        seconds = 3600 * hour + 60 * minute + float(f"{second}.{part}")
         return 86400 * self._day(match["date"]) + seconds - _offset_s(match)
 
     def _day(self, text: str | None) -> float:

@@ -62,6 +62,8 @@ class ArrowTable(Table):
     def of_data(cls, data: Any) -> "ArrowTable":
         import pandas as pd
 
+        if hasattr(data, "read"):
+            raise Unreadable("is an open file. Give its path instead.")
         try:
             frame = pd.DataFrame(data)
             timed = isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex)

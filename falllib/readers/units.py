@@ -11,7 +11,7 @@ from falllib.signal import STANDARD_GRAVITY, FloatArray, magnitude
 PER_G = {"g": 1.0, "m/s²": STANDARD_GRAVITY, "mg": 1000.0}
 _COUNTS_PER_G = [2**bits for bits in range(6, 15) if bits != 10]  # 1,024 passes as mg
 _SPELLINGS = {
-    "m/s²": r"m ?/ ?s|m ?s ?(\^? ?-? ?2|⁻²)|mps2|m_s2|m.per.s",
+    "m/s²": r"m ?/ ?\(?s|m ?s ?(\^? ?-? ?2|⁻²)|mps2|m_s2|m.per.s",
     "mg": r"mg|milli.?g",
     "g": r"g|gs|g.?force",
 }

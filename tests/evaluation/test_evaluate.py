@@ -97,6 +97,11 @@ def test_testing_on_a_training_subject_is_refused(cohort):
         falllib.evaluate("zhao", cohort, test=cohort[:3])
 
 
+def test_scoring_a_fitted_model_on_its_training_people_warns(cohort):
+    with pytest.warns(UserWarning, match="not held-out"):
+        falllib.evaluate(PeakThreshold().fit(cohort), test=cohort)
+
+
 def test_a_missing_sensor_is_a_reason_to_skip(cohort):
     plain = Dataset.from_recordings("plain", [replace(each, gyro_dps=None) for each in cohort])
     with pytest.warns(UserWarning, match="zhao is skipped"):

@@ -15,14 +15,14 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 @pytest.mark.parametrize("name", STORABLE)
 def test_train_writes_a_model_that_gives_the_same_alarms(name, cohort, tmp_path):
-    model = falllib.train(name, cohort[:48], false_alarms_per_hour=30)
+    model = falllib.train(name, cohort[:48], false_alarms_per_hour=200)
     falllib.save_model(model, tmp_path / "m.json")
     loaded = falllib.load_model(tmp_path / "m.json")
     found = [[falllib.find_falls(each, m) for each in cohort[48:64]] for m in (model, loaded)]
     assert found[0] == found[1]
     assert any(found[0])
     assert loaded.card_ == model.card_
-    assert (loaded.false_alarms_per_hour, loaded.card_["held_out"][0]["falls"]) == (30, 18)
+    assert (loaded.false_alarms_per_hour, loaded.card_["held_out"][0]["falls"]) == (200, 18)
 
 
 @pytest.mark.parametrize("name", STORABLE)

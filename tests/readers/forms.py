@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -131,6 +132,22 @@ FORMS = {
     "no header, time last": lambda f: text(f[["x", "y", "z", "time"]], header=False),
     "serial labels": lambda f: "".join(
         f"t:{t} ax:{x} ay:{y} az:{z}\n" for t, x, y, z in f.to_numpy()
+    ),
+    "json lines": lambda f: f.to_json(orient="records", lines=True),
+    "arduino stamps": lambda f: re.sub(
+        r"(?m)^(.{15}),", r"\1 -> ", text(stamped(f, "%H:%M:%S.%f"), header=False)
+    ),
+    "tuples": lambda f: "".join(f"{tuple(row)}\n" for row in f.to_numpy().tolist()),
+    "header with a lead-in": lambda f: ";Headers, " + text(f),
+    "ticks of 0.1 ms": lambda f: (
+        "// Update Rate: 100.0Hz\n" + text(f.assign(time=(f.time * 1e4).round()))
+    ),
+    "spreadsheet days": lambda f: text(f.assign(time=45000 + f.time / 86400)),
+    "a stalled link": lambda f: text(
+        f.assign(time=f.time.mask(f.time.between(7, 7.6), 7.6).mask(f.time.between(45, 46), 46))
+    ),
+    "whole seconds, begun late": lambda f: text(
+        f.assign(time=np.floor(f.time + 0.7 + 1e-9) + 1.7e9)
     ),
     "cut last line": lambda f: text(f) + f"{f.time.max() + 0.01},0.01",
     "pandas index": lambda f: f.to_csv(),

@@ -127,6 +127,12 @@ def test_a_gyroscope_in_its_own_file(frame, read):
     assert_allclose(recording.gyro_dps[::2], np.degrees(spin.iloc[:, 1:]), atol=1e-3)
 
 
+def test_a_long_run_of_zeros_at_the_start(frame, read):
+    rows = text(frame[list("xyz")].assign(temp=25), header=False)
+    recording = read("x,y,z,temp\n" + "0,0,0,25\n" * 100_000 + rows, rate_hz=100)
+    assert find_falls(recording)[0].time_s == pytest.approx(1045, abs=0.3)
+
+
 def test_a_sisfall_file(example, read):
     counts = np.hstack(
         [example.acc_g * 256, example.gyro_dps * 16.384, example.acc_g * 1024]
@@ -142,6 +148,7 @@ def test_warnings(frame, read):
         "clips at 2.0 g" in read(text(frame.assign(**frame[list("xyz")].clip(-2, 2)))).warnings[0]
     )
     assert "impacts may be missed" in read(text(frame[::8])).warnings[0]
+    assert "under 10 Hz" in read(text(pd.concat([frame[:5000], frame[5000::25]]))).warnings[0]
     on_a_table = np.random.default_rng(0).normal([0, 0, 1], 0.004, (20 * 60 * 40, 3))
     assert "not worn" in read_recording(on_a_table, rate_hz=20).warnings[0]
     assert (
@@ -164,6 +171,11 @@ REFUSED = {
         f.join(f[::-1].reset_index()[list("xyz")].add_prefix("wrist_"))
     ),
     "has no accelerometer": lambda f: text(named(f, "t,gyro_x,gyro_y,gyro_z")),
+    "interleaves several sensors": lambda f: text(
+        f.assign(sensor=np.where(f.index % 9, "acc", "mag"))
+    ),
+    "several columns or digits": lambda f: text(stamped(f[:3000], "%Y%m%d%H%M%S")),
+    "too coarse": lambda f: text(stamped(f, "%m/%d/%Y %H:%M")),
     "jumps back": lambda f: text(pd.concat([f, f])),
     "runs backwards": lambda f: text(f[::-1]),
     "commas both": lambda f: text(f, sep=";", decimal=",").replace(";", ","),
@@ -207,6 +219,7 @@ def test_a_packing_bomb_is_refused(frame, read, monkeypatch):
     [
         ("no time column", {"rate_hz": 100}),
         ("could be a count", {"rate_hz": 100}),
+        ("too coarse", {"rate_hz": 100}),
         ("fits no usual unit", {"units": 330}),
         ("not 1 g in g.*--units m/s2", {"units": "m/s2"}),
         ("could have its acceleration in", {"columns": "x,y,z"}),
