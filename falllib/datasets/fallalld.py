@@ -47,7 +47,7 @@ def load(tree: FileTree) -> Dataset:
         subject, _, activity, *_ = name.split("_")
         acc_g = from_x_up(_parse(tree, name)) * _G_PER_COUNT
         gyro_name, gyro_dps = name.replace("_A.dat", "_G.dat"), None
-        if gyro_name in tree.names:
+        if gyro_name in tree:
             gyro_dps = from_x_up(_parse(tree, gyro_name)) * _DPS_PER_COUNT
         return Recording(
             acc_g,

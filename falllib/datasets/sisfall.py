@@ -140,7 +140,7 @@ def _parse_labels(tree: FileTree, name: str) -> FloatArray:
 
 def _fall_span(labels: FileTree, name: str, length: int) -> slice:
     """The samples labelled as the fall; all of them where there is no label."""
-    if name in labels.names:
+    if name in labels:
         marked = np.flatnonzero(_parse_labels(labels, name)[:length] == _FALL_LABEL)
         if len(marked):
             return slice(int(marked[0]), int(marked[-1]) + 1)

@@ -35,6 +35,9 @@ class FileTree:
                 self._paths.setdefault(match[1], path)
         self.names = sorted(self._paths)
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._paths
+
     def read(self, name: str) -> bytes:
         try:
             path = self._paths[name]

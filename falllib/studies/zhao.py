@@ -23,8 +23,10 @@ from falllib.studies.windows import collect
 FEATURES = list(GYROSCOPE_NAMES)
 
 
-def windows(data: Dataset, *, rate_hz: float = 50, window_s: float = 1) -> pd.DataFrame:
-    """The window centred on each impact and every ADL window, at half overlap."""
+def windows(
+    data: Dataset, *, rate_hz: float = 50, window_s: float = 1, impact_at: float = 0.5
+) -> pd.DataFrame:
+    """For each fall the window with the impact nearest ``impact_at``, and every ADL window."""
     length = round(window_s * rate_hz)
 
     def features(recording: Recording) -> FloatArray:
@@ -32,7 +34,7 @@ def windows(data: Dataset, *, rate_hz: float = 50, window_s: float = 1) -> pd.Da
         return gyroscope_features(sliding_windows(signal, length, length // 2), rate_hz=rate_hz)
 
     cut = collect(data, features, length // 2 / rate_hz)
-    kept = cut.nearest(window_s / 2) | ~cut.in_fall
+    kept = cut.nearest(window_s * impact_at) | ~cut.in_fall
     table = data.table.iloc[cut.recording[kept]][["subject", "description", "is_fall"]]
     return table.reset_index(drop=True).join(pd.DataFrame(cut.features[kept], columns=FEATURES))
 
