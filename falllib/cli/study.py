@@ -15,6 +15,7 @@ from falllib.errors import FalllibError
 from falllib.notebook import SIMULATED_NOTICE
 from falllib.runner import assign_parameters, find_notebooks, run_notebook
 
+_NEED_A_GYROSCOPE = ("04_window_features", "05_gyroscope")
 _HEADLINE = ["detector", "train", "test", "sensitivity_pct", "false_alarms_per_hour", "delay_s"]
 
 
@@ -31,6 +32,9 @@ def run(arguments: Namespace) -> int:
         os.environ["FALLLIB_SCHEDULER"] = arguments.scheduler
     folders = []
     for notebook, parameters in plan.items():
+        if notebook.stem in _NEED_A_GYROSCOPE and "gyro" not in data.sensors:
+            note(f"{notebook.stem}: skipped, since {data.name} has no gyroscope")
+            continue
         started = time.monotonic()
         folders.append(run_notebook(notebook, arguments.out, parameters))
         note(f"{notebook.stem}: done in {time.monotonic() - started:.0f} s")

@@ -66,7 +66,7 @@ def read_numbers(
             ),
         )
         values = np.array([column.to_numpy() for column in table.columns]).T
-        if not len(values) or not np.isfinite(values).all():
+        if not len(values) or (values.dtype.kind == "f" and not np.isfinite(values).all()):
             raise ValueError("it holds no samples, or values that are not finite")
     except ValueError as error:
         raise damaged(tree, name, str(error)) from None

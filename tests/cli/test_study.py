@@ -46,6 +46,13 @@ def test_a_failure_names_its_cell_and_leaves_no_partial_results(cli, notebook, t
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["mine.failed.ipynb"]
 
 
+def test_a_notebook_that_needs_a_missing_sensor_is_skipped(cli, frame, tmp_path):
+    frame.to_csv(tmp_path / "a.csv", index=False)
+    (tmp_path / "manifest.csv").write_text("file,subject,activity,impact_s\na.csv,me,fall,45\n")
+    done = cli("study", "05", "--dataset", tmp_path, "--out", tmp_path / "out")
+    assert (done.status, "has no gyroscope" in done.err) == (0, True)
+
+
 def test_a_killed_run_leaves_no_partial_results(spawn, notebook, tmp_path):
     waiting = f"import os, time\nopen({str(tmp_path / 'reached')!r}, 'w').close()\n"
     waiting += "time.sleep(5)\nos._exit(0)"
