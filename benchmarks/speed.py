@@ -132,11 +132,8 @@ def loading(data: Dataset) -> Iterator[Race]:
         print("Loading is not timed: it needs SisFall as a folder of SA01 to SE15.")
         return
 
-    def with_pandas() -> list[Any]:
-        return [
-            pd.read_csv(tree.root / name, header=None, usecols=range(6)).to_numpy()
-            for name in tree.names
-        ]
+    def with_pandas(**options: Any) -> list[Any]:
+        return [pd.read_csv(tree.root / name, header=None, **options) for name in tree.names]
 
     def cold() -> Any:
         with tempfile.TemporaryDirectory() as empty, _cache(empty):
@@ -145,8 +142,12 @@ def loading(data: Dataset) -> Iterator[Race]:
     theirs, peer_s = timed(with_pandas, 2)
     ours, cold_s = timed(cold, 2)
     for recording, counts in zip(ours, theirs, strict=True):
-        assert np.array_equal(recording.acc_g * 256, counts[:, :3])
+        assert np.array_equal(recording.acc_g * 256, counts[[0, 1, 2]])
     yield Race("SisFall from text, cold", "pandas.read_csv loop", 3, cold_s, peer_s)
+    _, tuned_s = timed(partial(with_pandas, usecols=range(6)), 2)
+    yield Race(
+        "SisFall from text, cold", "the same, told to skip three columns", 3, cold_s, tuned_s
+    )
     _, warm_s = timed(lambda: list(falllib.load_dataset("sisfall")))
     yield Race("SisFall from the cache", "pandas.read_csv loop", 30, warm_s, peer_s)
 

@@ -131,11 +131,11 @@ def planned_seconds(activity: str) -> int:
 
 
 def _parse(tree: FileTree, name: str) -> FloatArray:
-    return read_numbers(tree, name, 9, keep=6, dtype=np.int16)
+    return read_numbers(tree, name, 9, keep=6, dtype=np.int32)
 
 
 def _parse_labels(tree: FileTree, name: str) -> FloatArray:
-    return read_numbers(tree, name, 1, dtype=np.int8)
+    return read_numbers(tree, name, 1, dtype=np.int32)
 
 
 def _fall_span(labels: FileTree, name: str, length: int) -> slice:

@@ -57,7 +57,9 @@ def read_numbers(
     try:
         table = csv.read_csv(
             pa.py_buffer(text)[:end],
-            csv.ReadOptions(column_names=names, skip_rows=header, use_threads=False),
+            csv.ReadOptions(
+                column_names=names, skip_rows=header, use_threads=False, block_size=end + 1
+            ),
             csv.ParseOptions(delimiter=delimiter, quote_char=False),
             csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.from_numpy_dtype(dtype)),
@@ -65,8 +67,9 @@ def read_numbers(
                 null_values=[],
             ),
         )
-        values = np.array([column.to_numpy() for column in table.columns]).T
-        if not len(values) or (values.dtype.kind == "f" and not np.isfinite(values).all()):
+        parsed = table.combine_chunks().columns
+        values = np.array([np.from_dlpack(column.chunk(0)) for column in parsed], np.float32).T
+        if not len(values) or not np.isfinite(values.sum()):
             raise ValueError("it holds no samples, or values that are not finite")
     except ValueError as error:
         raise damaged(tree, name, str(error)) from None
