@@ -36,7 +36,7 @@ def filled(page: str) -> str:
 
 def headline() -> str:
     board = _read("08_leaderboard/leaderboard").query("train == 'sisfall'")
-    shown = ["impact-posture", "minirocket", "saleh-std", "zurbuchen-boosting", "peak-threshold"]
+    shown = ["impact-posture", "minirocket", "saleh-std", "zurbuchen-knn", "peak-threshold"]
     return _markdown(_by_dataset(board).loc[shown].reset_index())
 
 
