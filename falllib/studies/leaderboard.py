@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from falllib.datasets.dataset import Dataset
+from falllib.errors import FalllibError
 from falllib.evaluation.cost import estimate_cost
 from falllib.evaluation.protocol import (
     cross_validate,
@@ -41,6 +42,8 @@ def run(
 ) -> Leaderboard:
     """``data`` in folds, then trained whole and tested on ``transfer_to``; ``within`` in folds."""
     detectors = named(detectors)
+    if all(reasons := [why_not(each, [data]) for each in detectors.values()]):
+        raise FalllibError(f"No detector can run: the first {reasons[0]}. Choose others.")
     # The slowest families start first, so that no core ends up idle.
     groups = sorted(
         families(detectors), key=lambda group: -len(group) - 9 * ("minirocket" in group)
@@ -50,7 +53,7 @@ def run(
     order = pd.Index(list(detectors), name="detector")
 
     def in_order(tables: list[pd.DataFrame]) -> pd.DataFrame:
-        table = pd.concat(tables)
+        table = pd.concat([each for each in tables if len(each)])
         return table.sort_values(
             "detector", key=order.get_indexer, kind="stable", ignore_index=True
         )

@@ -78,6 +78,15 @@ def test_the_leaderboard_transfers_and_skips(cohort):
     )
 
 
+def test_a_missing_extra_only_drops_its_rows(cohort, monkeypatch):
+    monkeypatch.setattr("falllib.detectors.minirocket.find_spec", lambda name: None)
+    board = leaderboard.run(["minirocket", "abdelhedi"], cohort, folds=2)
+    assert "needs aeon" in board.results.skipped.reason[0]
+    assert board.robustness.sensitivity_pct.dtype == board.cost.operations_per_s.dtype == float
+    with pytest.raises(FalllibError, match="No detector can run"):
+        leaderboard.run("minirocket", cohort)
+
+
 def test_an_interrupted_sweep_resumes(cohort, monkeypatch, tmp_path):
     run_layout, ran = sweep._run_layout, []
 
