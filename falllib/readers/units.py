@@ -29,30 +29,37 @@ def declared_unit(name: str) -> str | None:
     return None
 
 
-def resting(acc: FloatArray, rate_hz: float) -> tuple[float, float]:
-    """The typical length of a second's mean vector, and its share of the mean length.
+def resting(acc: FloatArray, rate_hz: float) -> tuple[float, bool]:
+    """The length of a calm second's mean vector, and whether that vector behaves like gravity.
 
-    Gravity keeps its direction within a second and gives a share near 1; movement averages out.
+    Movement averages out within a second, comes and goes, and reverses. Gravity does not.
     """
     rows = acc[np.isfinite(acc).all(axis=1) & acc.any(axis=1)]
     if not len(rows):
-        return 0.0, 0.0
+        return 0.0, False
     size = min(len(rows), max(1, round(rate_hz)))
     seconds = rows[: len(rows) // size * size].reshape(-1, size, 3)
-    steady = magnitude(seconds.mean(axis=1))
-    return float(np.median(steady)), float(np.median(steady / magnitude(seconds).mean(axis=1)))
+    means = seconds.mean(axis=1)
+    steady = magnitude(means)
+    share = steady / magnitude(seconds).mean(axis=1)
+    level = float(np.median(steady[share >= np.median(share)]))
+    kept_direction = np.vecdot(means[1:], means[:-1]) > 0.5 * steady[1:] * steady[:-1]
+    lasting = (
+        np.percentile(steady, 15) > 0.4 * level and kept_direction.sum() >= len(means) // 2 - 1
+    )
+    return level, bool(lasting and np.median(share) > 0.45)
 
 
 def acceleration_scale(
     acc: FloatArray, rate_hz: float, name: str, given: str | float | None
 ) -> tuple[str, float, str]:
     """The unit, how many of it make 1 g, and how that is known."""
-    level, steadiness = resting(acc, rate_hz)
+    level, like_gravity = resting(acc, rate_hz)
     if not level:
         raise Unreadable("has no acceleration samples, only zeros or blanks. Check the sensor.")
     claimed = declared_unit(name) if given is None else given
     unit, per_g = _parse_unit(claimed) if claimed is not None else ("", 1.0)
-    if steadiness < 0.6 or (level / per_g < 0.5 and not (claimed and _guess(level))):
+    if not like_gravity or (level / per_g < 0.5 and not (claimed and _guess(level))):
         raise NoGravity(f"its resting magnitude is {level / per_g:.2f}{' g' if claimed else ''}")
     if np.mean(magnitude(acc[acc.any(axis=1)]) < level / 5) > 0.4:
         raise Unreadable("mixes rows with and without gravity. Keep only the accelerometer's rows.")
@@ -123,6 +130,8 @@ def _turning_scale(gyro: FloatArray, acc: FloatArray, rate_hz: float) -> float:
 
 
 def _guess(level: float) -> tuple[str, float] | None:
+    if 0.7 < level / STANDARD_GRAVITY < 1.4:  # no other unit is near, so offsets can be allowed for
+        return "m/s²", STANDARD_GRAVITY
     units = PER_G | {f"counts ({counts} per g)": counts for counts in _COUNTS_PER_G}
     return next(
         ((unit, per_g) for unit, per_g in units.items() if 0.82 < level / per_g < 1.2), None

@@ -198,6 +198,16 @@ def test_refusals_name_the_file_and_the_cause(frame, read, cause):
         read(REFUSED[cause](frame))
 
 
+def test_gravity_is_told_from_movement_of_the_same_size():
+    time = np.arange(1000)[:, None] / 50
+    with pytest.raises(FalllibError, match="gravity removed"):  # slow swaying of about 1 m/s²
+        read_recording(1.6 * np.sin(np.pi * time) * [0.6, 0.8, 0], rate_hz=50)
+    swinging_arm = [0, -9.81, 0] + 16 * np.sin(6 * np.pi * time) * [1, 0, 0]
+    assert read_recording(swinging_arm, rate_hz=50).acc_g[:, 1].mean() == pytest.approx(
+        -1, abs=0.01
+    )
+
+
 def test_random_bytes_are_refused(read):
     for seed in range(20):
         with pytest.raises(FalllibError):
