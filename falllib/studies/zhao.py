@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.metrics import precision_recall_fscore_support
-from sklearn.model_selection import StratifiedKFold
 from sklearn.tree import DecisionTreeClassifier
 
 from falllib.datasets.dataset import Dataset
@@ -17,7 +16,7 @@ from falllib.features.gyroscope import GYROSCOPE_NAMES, gyroscope_features
 from falllib.parallel import run_tasks
 from falllib.recording import Recording
 from falllib.signal import BoolArray, FloatArray, resample, sliding_windows
-from falllib.splits import subject_folds
+from falllib.studies.folds import held_out_rows
 from falllib.studies.windows import collect
 
 FEATURES = list(GYROSCOPE_NAMES)
@@ -39,9 +38,9 @@ def windows(
     return table.reset_index(drop=True).join(pd.DataFrame(cut.features[kept], columns=FEATURES))
 
 
-def entropy_tree(**parameters: Any) -> DecisionTreeClassifier:
+def entropy_tree() -> DecisionTreeClassifier:
     """ID3's information gain, on continuous features."""
-    return DecisionTreeClassifier(criterion="entropy", random_state=0, **parameters)
+    return DecisionTreeClassifier(criterion="entropy", random_state=0)
 
 
 def cross_validate(
@@ -49,12 +48,8 @@ def cross_validate(
 ) -> tuple[BoolArray, float]:
     """The held-out decision for each window, and the mean seconds to build a tree."""
     rows, is_fall = table[list(features)].to_numpy(), table.is_fall.to_numpy()
-    if by_subject:
-        fold = subject_folds(table.subject, table.is_fall, min(folds, table.subject.nunique()))
-        tested = [np.flatnonzero(fold == k) for k in np.unique(fold)]
-    else:
-        splitter = StratifiedKFold(folds, shuffle=True, random_state=0)
-        tested = [test for _, test in splitter.split(rows, is_fall)]
+    folds = min(folds, table.subject.nunique()) if by_subject else folds
+    tested = held_out_rows(table, folds, by_subject=by_subject)
     flagged, seconds = np.zeros(len(rows), bool), 0.0
     for test in tested:
         started = time.perf_counter()

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score, roc_curve
-from sklearn.model_selection import StratifiedKFold
 
 from falllib.classifiers.stock import stock
 from falllib.datasets.dataset import Dataset
@@ -16,7 +15,7 @@ from falllib.evaluation.metrics import rates
 from falllib.features.summary import summary_features, summary_names
 from falllib.parallel import run_tasks
 from falllib.signal import BoolArray, FloatArray, IntArray
-from falllib.splits import subject_folds
+from falllib.studies.folds import held_out_rows
 
 CLASSIFIERS = {
     "KNN": "knn",
@@ -60,12 +59,7 @@ def records(data: Dataset, record_s: float = 10) -> pd.DataFrame:
 def cross_validate(table: pd.DataFrame, *, by_subject: bool = True, folds: int = 5) -> pd.DataFrame:
     """Each classifier's held-out score for each record; scaling is fitted inside the fold."""
     features, is_fall = table[FEATURES].to_numpy(), table.is_fall.to_numpy()
-    if by_subject:
-        fold = subject_folds(table.subject, table.is_fall, folds)
-        tested = [np.flatnonzero(fold == k) for k in range(folds)]
-    else:
-        splitter = StratifiedKFold(folds, shuffle=True, random_state=0)
-        tested = [test for _, test in splitter.split(features, is_fall)]
+    tested = held_out_rows(table, folds, by_subject=by_subject)
     jobs = list(product(CLASSIFIERS, tested))
     tasks = [(method, features, is_fall, rows) for method, rows in jobs]
     scores = pd.DataFrame(np.nan, table.index, list(CLASSIFIERS))
