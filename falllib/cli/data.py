@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import data_dir
-from falllib.cli.output import complain, print_table
+from falllib.cli.output import complain, note, print_table
 from falllib.datasets.audit import check
 from falllib.datasets.catalog import source_of
-from falllib.datasets.downloads import download, is_whole
+from falllib.datasets.downloads import RateLimited, download, is_whole
 from falllib.datasets.manifest import difference_from_committed, set_aside
 from falllib.datasets.places import SOURCES, locate
 
@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _download(name: str, url: str | None) -> int:
-    """One dataset that fails does not hold back the others."""
+    """One dataset that fails does not hold back the others, unless the server has had enough."""
     if name == "all" and url:
         raise FalllibError("--url works for one dataset only. Give its name in place of `all`.")
     sources, status = list(SOURCES.values()) if name == "all" else [source_of(name)], 0
@@ -32,6 +32,13 @@ def _download(name: str, url: str | None) -> int:
     for source in sources:
         try:
             print(f"{source.name} is in {download(source.name, url=url)}", flush=True)
+        except RateLimited as error:
+            complain("error", str(error))
+            later = sources[sources.index(source) + 1 :]
+            missing = [each.name for each in later if not is_whole(each)]
+            if missing:
+                note(f"Not tried, because of that limit: {', '.join(missing)}.")
+            return 1
         except FalllibError as error:
             complain("error", str(error))
             status = 1

@@ -1,5 +1,6 @@
 """Fetch a dataset from its pinned mirror."""
 
+import math
 import sys
 import tempfile
 import time
@@ -12,7 +13,8 @@ import requests
 
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import data_dir
-from falllib._plumbing.web import asked_pause_s
+from falllib._plumbing.web import asked_pause_s, rate_limit_pause_s
+from falllib._plumbing.words import count_of
 from falllib.datasets.catalog import is_available, source_of
 from falllib.datasets.manifest import is_genuine, known_files
 from falllib.datasets.places import locate
@@ -21,6 +23,10 @@ from falllib.datasets.tree import FileTree
 
 TIMEOUT_S, PAUSES_S = 60, (1, 3, 10)
 _LONGEST_PAUSE_S = 3600
+
+
+class RateLimited(FalllibError):
+    """The server wants no more requests for now, also for other datasets."""
 
 
 def download(name: str, *, url: str | None = None) -> Path:
@@ -120,16 +126,34 @@ def _fetch(url: str, archive: Path, by_hand: str) -> None:
         try:
             return downloader(url, str(archive), None)
         except requests.RequestException as error:
-            cause = type(error).__name__
-            asked_s = None if isinstance(error, ValueError) else 0.0  # not an address at all
-            if (answer := error.response) is not None:
-                cause, asked_s = f"HTTP {answer.status_code} {answer.reason}", asked_pause_s(answer)
-        if asked_s is None or pause_s is None or asked_s > _LONGEST_PAUSE_S:
+            cause, asked_s, is_limited = _failure(error, attempt)
+        if asked_s is not None and pause_s is not None and asked_s <= _LONGEST_PAUSE_S:
+            wait_s = max(pause_s, asked_s)
+            why = "the server limits how often we may download, so " if is_limited else ""
+            print(f"{cause}; {why}trying again in {wait_s:.0f} s", file=sys.stderr)
+            time.sleep(wait_s)
+        elif is_limited:
+            minutes = max(1, math.ceil((asked_s or 0) / 60))
+            raise RateLimited(
+                f"{url} limits how often we may download ({cause}, on attempt {attempt}). Nothing "
+                f"was kept. Try again later, in {count_of(minutes, 'minute')} or more, or "
+                f"{by_hand}."
+            )
+        else:
             raise FalllibError(
                 f"{url} could not be downloaded completely ({cause}, on attempt {attempt}). "
                 f"Nothing was kept. Check the connection and try again later, or {by_hand}."
             )
-        print(
-            f"{cause}; trying again in {(wait_s := max(pause_s, asked_s)):.0f} s", file=sys.stderr
-        )
-        time.sleep(wait_s)
+
+
+def _failure(error: requests.RequestException, attempt: int) -> tuple[str, float | None, bool]:
+    """Its cause, the pause asked for (None if no pause can help), and if it is a rate limit."""
+    answer = error.response
+    if answer is None:
+        is_no_address = isinstance(error, ValueError)
+        return type(error).__name__, None if is_no_address else 0, False
+    cause = f"HTTP {answer.status_code} {answer.reason}"
+    limit_s = rate_limit_pause_s(answer, attempt)
+    if limit_s is None:
+        return cause, asked_pause_s(answer), False
+    return cause, limit_s, True

@@ -130,3 +130,61 @@ def test_all_states_every_size_first_and_outlasts_a_failure(cli, monkeypatch):
     assert (done.status, done.err) == (1, "error: hapt is away\n")
     assert done.out.partition(" is in ")[0].count("Terms:") == len(SOURCES)
     assert done.out.count(" is in ") == len(SOURCES) - 1
+
+
+@pytest.fixture
+def limited(serve, monkeypatch):
+    """Starts a server that refuses every request. Gives its address, and the pauses taken."""
+    monkeypatch.setattr(downloads.time, "sleep", (pauses_s := []).append)
+
+    def start(status, headers=None, body=b""):
+        def answer(request):
+            request.send_response(status)
+            for name, value in {"Content-Length": len(body), **(headers or {})}.items():
+                request.send_header(name, str(value))
+            request.end_headers()
+            request.wfile.write(body)
+
+        return serve(answer), pauses_s
+
+    return start
+
+
+@pytest.mark.parametrize(
+    ("refusal", "expected_s"),
+    [
+        ((429,), [60, 120, 240]),
+        ((403, {}, b"You have exceeded a secondary rate limit."), [60, 120, 240]),
+        ((403, {"X-RateLimit-Remaining": 0}), [60, 120, 240]),
+        ((403, {"Retry-After": 90}), [90, 90, 90]),
+    ],
+)
+def test_a_rate_limit_is_waited_out_by_githubs_rule(limited, capsys, refusal, expected_s):
+    url, pauses_s = limited(*refusal)
+    with pytest.raises(FalllibError, match="limits how often"):
+        download("tfall", url=url)
+    assert pauses_s == expected_s
+    assert f"may download, so trying again in {expected_s[0]} s" in capsys.readouterr().err
+
+
+def test_a_used_up_allowance_is_waited_out_until_its_reset(limited):
+    reset = {"X-RateLimit-Remaining": 0, "X-RateLimit-Reset": int(time.time()) + 1000}
+    url, pauses_s = limited(403, reset)
+    with pytest.raises(FalllibError, match="in 17 minutes"):
+        download("tfall", url=url)
+    assert pauses_s[0] == pytest.approx(1000, abs=30)
+
+
+def test_a_plain_refusal_is_not_tried_again(limited):
+    url, pauses_s = limited(403, {"X-RateLimit-Remaining": 59}, b"Access denied")
+    with pytest.raises(FalllibError, match="HTTP 403 Forbidden, on attempt 1"):
+        download("tfall", url=url)
+    assert pauses_s == []
+
+
+def test_under_a_rate_limit_no_further_dataset_is_asked_for(limited, cli, monkeypatch):
+    limiting, pauses_s = limited(429)
+    monkeypatch.setattr("falllib.cli.data.download", lambda name, url: download(name, url=limiting))
+    done = cli("data", "download", "all")
+    assert (done.status, len(pauses_s)) == (1, 3)
+    assert "Not tried, because of that limit: sisfall-labels, fallalld" in done.err
