@@ -181,3 +181,12 @@ def test_the_shipped_wrist_model_does_no_worse_than_its_card_on_a_lab_it_has_see
     assert found.sensitivity_pct - found.false_alarms_per_hour > (
         card["sensitivity_pct"] - card["false_alarms_per_hour"]
     )
+
+
+def test_the_assumed_stillness_makes_no_fall_of_a_walk_or_a_jog():
+    model = falllib.load_model(counts.ROOT / "tests" / "fixtures" / "zhao-v1.json")
+    data = falllib.load_dataset("sisfall")
+    for each in data.select(data.table.activity.isin(["D01", "D02", "D03", "D04"])):
+        opening = falllib.Recording(each.acc_g[:600], 200, gyro_dps=each.gyro_dps[:600])
+        early_s = [fall.alarm_s for fall in falllib.find_falls(opening, model) if fall.alarm_s < 1]
+        assert early_s == pytest.approx([at for at in model.detect(opening) if at < 1]), each.name

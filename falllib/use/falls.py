@@ -19,6 +19,7 @@ from falllib.recording import Recording, holding_still
 from falllib.signal import FloatArray, magnitude, runs, valid_stretches
 from falllib.use.aftermath import Aftermath
 from falllib.use.models.store import as_model
+from falllib.use.opening import alarms_without_stillness, ends_toppled
 
 FREE_FALL_G, FREE_FALL_S, FREE_FALL_WITHIN_S = 0.25, 0.4, 6
 """A device this weightless for this long, this soon before an alarm, was probably dropped."""
@@ -117,7 +118,8 @@ def find_falls(
     """Find the falls in one recording, as ``falllib detect`` does.
 
     Rows of NaN that last up to 0.3 s are filled in, as the file reader fills them. The wearer is
-    taken to hold still before the first sample and after the last.
+    taken to hold still before the first sample and after the last. An alarm that only this
+    assumption explains is left out.
 
     Parameters
     ----------
@@ -191,6 +193,8 @@ class Scanner:
         self, detector: Any, rate_hz: float, start: datetime | None, profile: Profile | None
     ) -> None:
         self._stream, self._rate_hz, self._start = detector.stream(rate_hz), rate_hz, start
+        self._detector = detector
+        self._stream.is_artefact = self._is_artefact
         if profile is not None:
             self._stream.suppress = profile.suppressor(detector)
         sensors, card = detector.sensors, optional(detector, "card_")
@@ -219,25 +223,53 @@ class Scanner:
         is a gap.
         """
         news = self.interrupt(first - self._reached) if first > self._reached else []
-        self._reached, own, alarms = first + len(samples), samples[:, self._columns], []
+        self._reached = first + len(samples)
+        own = samples[:, self._columns]
         if not first and len(own):
             # Not the mean of the first second: a fall may already have begun in it.
             lead = holding_still(own[:1], self._rate_hz)
-            alarms, self._lead_s = self._stream.push(lead), len(lead) / self._rate_hz
+            self._lead_s = len(lead) / self._rate_hz
+            self._stream.push(lead)  # nothing has been recorded yet, so nothing can be a fall
         opening = samples[: max(0, self._rows(_START_S) - first)]
         self._starts_hard |= bool((magnitude(opening) > _HARD_G).any())
         kept = self._recent[-self._rows(_KEPT_S) :, : samples.shape[1]]
         self._recent = np.concatenate([kept, samples])
-        return news + self._news(alarms + self._stream.push(own))
+        return news + self._news(self._stream.push(own))
 
     def interrupt(self, missing: int = 0) -> News:
         news, self._recent = self._news(self._stream.skip(missing)), _NO_SAMPLES
         return news
 
     def finish(self) -> News:
-        if not len(last_second := self._recent[-self._rows(1) :, self._columns]):
+        if not len(self._recent):
             return []
-        return self._news(self._stream.push(holding_still(last_second, self._rate_hz)))
+        return self._news(self._stream.push(self._stillness_after()))
+
+    def _stillness_after(self) -> FloatArray:
+        return holding_still(self._recent[-self._rows(1) :, self._columns], self._rate_hz)
+
+    def _is_artefact(self, alarm: Alarm) -> bool:
+        """Whether the assumed stillness, and not the wearer, caused an alarm."""
+        look = self._detector.front_end.look
+        alarm_s = alarm.time_s - self._lead_s
+        impact_s = alarm.impact_s - self._lead_s
+        if not 0 < impact_s <= self.time_s + 1 / look.rate_hz:
+            return True
+        has_all_samples = len(self._recent) == self._reached
+        reaches_back = round(alarm_s * look.rate_hz) + 1 < look.memory
+        if not (reaches_back and has_all_samples):
+            return False
+        seen = self._recent[: self._rows(alarm_s) + 1]
+        if ends_toppled(seen[:, :3], self._rate_hz):
+            return False
+        samples = seen[:, self._columns]
+        if isinstance(alarm, CutShort):
+            after = np.full_like(samples, np.nan)
+        elif alarm_s >= self.time_s:
+            after = self._stillness_after()
+        else:
+            after = samples[:0]
+        return not alarms_without_stillness(self._detector, samples, after, self._rate_hz, alarm_s)
 
     def _rows(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)

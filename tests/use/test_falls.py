@@ -1,5 +1,6 @@
 """What ``find_falls`` adds to a detector's stream. The example's impact is at about 45 s."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -92,3 +93,35 @@ def test_the_news_does_not_depend_on_the_chunks(example, placement):
 
     assert news(10**6) == news(17)
     assert {fall.got_up for _, fall in news(10**6)} == {True, False}
+
+
+STORED = sorted((Path(__file__).parents[1] / "fixtures").glob("[!p]*-v?.json"))
+
+
+def jogging(phase, from_s):
+    """Simulated, at 50 Hz. The trunk rocks, so that no single sample shows how it is held."""
+    step = 2 * np.pi * 2.5 * np.arange(50 * from_s, 400) / 50 + phase
+    acc = np.column_stack([0.7 * np.sin(step / 2), 1.1 * np.sin(step) - 1, 0.9 * np.cos(step)])
+    gyro = np.column_stack([150 * np.cos(step), 90 * np.sin(step / 2), 0 * step])
+    return Recording(acc, 50, gyro_dps=gyro)
+
+
+@pytest.mark.parametrize("model", [*STORED, "waist", "wrist"], ids=lambda each: Path(each).stem)
+def test_the_assumed_stillness_makes_no_fall_of_a_jog_that_had_begun(model):
+    """A model may mistake the jog itself for a fall. It then does so with the true past too."""
+    warnings.filterwarnings("ignore", ".*too soon after the start")
+    model = falllib.load_model(model)
+    for phase in np.arange(0, 4 * np.pi, 0.5):
+        time_s, scores = model.scores(jogging(phase, from_s=-10))
+        own_s = time_s[scores > model.threshold_] - 10
+        for fall in find_falls(jogging(phase, from_s=0), model):
+            assert fall.cut_short or np.isclose(own_s, fall.alarm_s, atol=0.01).any()
+
+
+def test_an_artefact_does_not_silence_the_fall_after_it(cohort):
+    """The first sample turns fast. Held for ten seconds, that was a fall to Zhao's tree."""
+    model = falllib.load_model(Path(__file__).parents[1] / "fixtures" / "zhao-v1.json")
+    calm = next(each for each in cohort if each.is_fall and find_falls(each, model))
+    jolted = replace(calm, gyro_dps=np.vstack([[[150, 0, 0]], calm.gyro_dps[1:]]))
+    (fall,) = find_falls(jolted, model)
+    assert fall.time_s == pytest.approx(calm.impacts_s[0], abs=1)

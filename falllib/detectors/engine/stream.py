@@ -85,6 +85,7 @@ class Stream:
         self._windower = Windower(self._front_end.look, self._front_end.features, rate_hz)
         self._silent_until_s = -np.inf
         self.suppress: Callable[[tuple[float, ...]], bool] = lambda features: False
+        self.is_artefact: Callable[[Alarm], bool] = lambda alarm: False  # private, for find_falls
 
     def push(self, samples: ArrayLike) -> list[Alarm]:
         """Add rows of x, y, z for each sensor that the detector needs; get the new alarms."""
@@ -116,8 +117,10 @@ class Stream:
                 features = tuple(detector.signature(batch.features[at]).tolist())
                 if time_s < self._silent_until_s or self.suppress(features):
                     continue
-                self._silent_until_s = time_s + events.SILENCE_S - events.TICK_S
                 window = batch.signal[: end + 1 - batch.first][-look.memory :]
                 impact = end + 1 - len(window) + look.impact(window)
                 kind = CutShort if end >= batch.recorded_until else Alarm
-                yield kind(time_s, impact / look.rate_hz, float(scores[at]), features)
+                alarm = kind(time_s, impact / look.rate_hz, float(scores[at]), features)
+                if not self.is_artefact(alarm):
+                    self._silent_until_s = time_s + events.SILENCE_S - events.TICK_S
+                    yield alarm
