@@ -1,6 +1,8 @@
 """Record what a release promises, for tests/test_released.py. Run it on the released commit:
 
 python -m scripts.released > tests/fixtures/released-COMMIT.json
+
+This file may be copied into that commit's checkout first, if it has learnt to see more since.
 """
 
 import argparse
@@ -18,7 +20,9 @@ import papermill
 import falllib
 from falllib.cli.arguments import build_parser
 
-PACKAGES = ("", ".classifiers", ".datasets", ".detectors", ".evaluation", ".features")
+PACKAGES = ("", ".classifiers", ".datasets", ".detectors", ".evaluation", ".features", ".notebook")
+# Only these of falllib.plots are in docs/api.md. The notebooks use more.
+PLOTS = ("leaderboard", "at_a_glance", "unseen_labs", "use_style")
 NOTEBOOKS = sorted((Path(falllib.__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 
@@ -61,6 +65,7 @@ def notebook_parameters() -> dict[str, list[str]]:
 def _names() -> Iterator[str]:
     for package in PACKAGES:
         yield from (f"falllib{package}.{n}" for n in resolve(f"falllib{package}").__all__)
+    yield from (f"falllib.plots.{name}" for name in PLOTS)
     for path in NOTEBOOKS:
         cells = nbformat.read(path, 4).cells
         nodes = list(ast.walk(ast.parse("\n".join(c.source for c in cells if "outputs" in c))))
@@ -71,9 +76,19 @@ def _names() -> Iterator[str]:
             for alias in node.names
         }
         yield from imported.values()
+        imported["falllib"] = "falllib"
         for node in nodes:
-            if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in imported:
-                yield f"{imported[ast.unparse(node.value)]}.{node.attr}"
+            if isinstance(node, ast.Attribute):
+                yield from _through_modules(ast.unparse(node).split("."), imported)
+
+
+def _through_modules(path: list[str], imported: dict[str, str]) -> Iterator[str]:
+    """The name used as ``plots.papers.ranking``. In ``SALEH.query``, the method is not ours."""
+    first, *rest = path
+    if first in imported and all(map(str.isidentifier, rest)):
+        owner = ".".join([imported[first], *rest[:-1]])
+        if inspect.ismodule(resolve(owner)) or isinstance(resolve(owner), type):
+            yield f"{owner}.{rest[-1]}"
 
 
 def _members(name: str) -> list[str]:

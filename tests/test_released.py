@@ -53,10 +53,12 @@ def test_the_check_can_fail(now):
     assert not accepts_all_calls(now, ["a", "b", "*c="])
 
 
-def test_both_releases_are_on_record():
+def test_every_release_is_on_record():
     records = {p.stem: p.read_text() for p in Path(__file__).parent.glob("fixtures/released-*")}
-    assert {*records} == {"released-05fd0c0", "released-9b7855e"}
+    assert {*records} == {"released-05fd0c0", "released-9b7855e", "released-1159459"}
     assert "Evaluation.of_recordings" in records["released-05fd0c0"]
+    for name in ("plots.papers.ranking", "plots.sweep.best_at_each_cost", "notebook.Report.say"):
+        assert f'"falllib.{name}"' in records["released-1159459"]
 
 
 def test_an_evaluation_is_still_made_from_the_first_releases_tables():
