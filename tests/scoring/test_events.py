@@ -116,3 +116,10 @@ def test_unscripted_alarms_raise_the_threshold_and_log_odds_take_the_middle():
     night = Timeline(np.array([5.0]), np.array([1]), [Truth(hours=0.72, unscripted=True)])
     both = Traces.join([scripted, Traces(night, np.array([2.0]))])
     assert choose_threshold(both, None, log_odds=True) == pytest.approx(3, abs=0.15)
+
+
+def test_of_thresholds_that_are_as_good_the_middle_one_is_taken():
+    """Each false alarm costs 0.001 points, so the five thresholds below the fall are as good."""
+    others = trace([0.0, 50, 100, 150], [1.0, 2, 3, 4], (), 1000)
+    traces = Traces.join([trace([5.0], [9.0], (5.0,), 0), others])
+    assert choose_threshold(traces, None) == 2.5
