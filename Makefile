@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PUBLIC := all sisfall fallalld umafall imufd smartfallmm wedafall tfall hapt ichi14 exam-stress \
 	dsads uschad motionsense erciyes
 
-.PHONY: study test test-real test-sample lab bench device ablation calibration smartfallmm coverage spread models refresh redraw snapshots
+.PHONY: study test test-real test-sample lab bench device ablation calibration smartfallmm coverage spread models refresh redraw snapshots diffs
 
 # Run the notebooks. DATASET=sisfall downloads SisFall, and DATASET=all everything; ARGS go to `falllib study`.
 study: $(VENV)/.study
@@ -18,7 +18,7 @@ test: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m scripts.notebooks assemble build/nbval
+	$(BIN)/python -m scripts.snapshots assemble build/nbval
 	FALLLIB_JOBS=1 $(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env build/nbval tests
 
 # The committed notebooks against their committed outputs. Needs all the real datasets.
@@ -57,7 +57,6 @@ models: $(VENV)/.study
 # Rerun the committed notebooks on the real datasets; rewrite figures/ and the tables in the docs.
 refresh: $(VENV)/.study
 	$(BIN)/python -m scripts.notebooks refresh $(NOTEBOOKS)
-	$(BIN)/python -m scripts.build_samples
 	$(BIN)/python -m scripts.update_docs
 
 # The same for notebooks 8 and 10 from their committed counts. Needs no dataset, and trains nothing.
@@ -67,7 +66,11 @@ redraw: $(VENV)/.study
 
 # Record what `make test` expects from the notebooks on the simulated cohort.
 snapshots: $(VENV)/.test
-	$(BIN)/python -m scripts.notebooks snapshot $(NOTEBOOKS)
+	$(BIN)/python -m scripts.snapshots record $(NOTEBOOKS)
+
+# Make `git diff` show notebooks and Parquet tables as text. It changes only this checkout's settings.
+diffs: $(VENV)/.study
+	git config diff.as-text.textconv "$(BIN)/python -m scripts.as_text"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "falllib needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -15,7 +15,7 @@ import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
 
 from scripts import counts
-from scripts.outputs import first_difference, folder_difference, text_of
+from scripts.outputs import changed_lines, first_difference, folder_difference, text_of
 
 ROOT = Path(__file__).parent
 
@@ -56,8 +56,8 @@ def _collect(self: Any, cells: Any = IPyNbFile.collect) -> Iterator[Any]:
 
 def _compare_outputs(self: Any, test: list[Any], ref: list[Any], skip_compare: Any = None) -> bool:
     expected, found = text_of(ref), text_of(test)
-    if difference := first_difference(expected, found, exact=_is_exact(self.parent)):
-        self.comparison_traceback += [difference, "expected:", expected, "found:", found]
+    difference = first_difference(expected, found, exact=_is_exact(self.parent))
+    self.comparison_traceback = [difference, *changed_lines(expected, found)]
     return difference is None
 
 

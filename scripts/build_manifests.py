@@ -21,7 +21,7 @@ if __name__ == "__main__":
             continue
         blobs = {name: blob_id(tree.read(name)) for name in tree.names}
         for listing in (Path(folder) / f"{source.name}.tsv" for folder in sys.argv[1:]):
-            lines = listing.read_text().splitlines() if listing.exists() else []
+            lines = listing.read_text("utf-8").splitlines() if listing.exists() else []
             for row in csv.DictReader(lines, delimiter="\t"):
                 if match := re.search(f"(?:^|/)({source.pattern})$", row["path"]):
                     blobs[match[1]] = row["git_blob"][:DIGITS]

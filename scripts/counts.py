@@ -1,7 +1,8 @@
 """The counts behind the notebooks that train networks, and how to run those notebooks on them.
 
 A cell tagged ``trains`` ends by assigning its result to one name. That result is committed, as one
-Parquet file per table. Everything after the cell follows from it, on any processor.
+Parquet file per table, or as text for a simulated run. Everything after the cell follows from
+it, on any processor.
 """
 
 import ast
@@ -14,6 +15,7 @@ import pandas as pd
 from falllib.evaluation.results import Evaluation
 from falllib.studies.leaderboard import Leaderboard
 from falllib.studies.unseen import Study
+from scripts import text_counts
 
 ROOT = Path(__file__).parents[1]
 FOLDER = "counts"  # beside a notebook's saved tables
@@ -46,7 +48,8 @@ def save(value: Any, name: str, folder: Path) -> None:
 def load(name: str, folder: Path | str, kind: Any = None) -> Any:
     kind = kind or _KINDS.get(name, pd.DataFrame)
     if kind is pd.DataFrame:
-        return pd.read_parquet(Path(folder) / f"{name}.parquet")
+        path = Path(folder) / f"{name}.parquet"
+        return pd.read_parquet(path) if path.exists() else text_counts.load(name, path.parent)
     types = get_type_hints(kind)
     return kind(*(load(f"{name}.{each}", folder, types[each]) for each in counted(kind)))
 

@@ -1,37 +1,36 @@
-"""Keep the committed notebooks, and what nbval expects of them.
+"""Keep the committed notebooks.
 
 refresh [NOTEBOOK...]    rerun on real data, into notebooks/ and figures/
 redraw [NOTEBOOK...]     the same from the committed counts, without data or training
-snapshot [NOTEBOOK...]   record outputs and tables on the simulated cohort, into tests/snapshots/
-assemble DIR             write notebooks that hold those recorded outputs, for nbval
 """
 
-import gzip
-import json
 import re
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
-from nbformat.v4 import new_code_cell, new_output
+from nbformat.v4 import new_code_cell
 
 from falllib._plumbing.errors import FalllibError
-from falllib.datasets.places import SOURCES, require
-from falllib.detectors import DETECTORS
+from falllib._plumbing.files import write_text
+from falllib.datasets.catalog import source_of
+from falllib.datasets.places import require
 from falllib.evaluation.comparison import BY_SUBJECT, COMMITTED, COMMITTED_BY_LAB
 from falllib.notebook.answers import saved_answer
-from falllib.notebook.runner import find_notebooks, run_notebook
+from falllib.notebook.runner import Runner
+from falllib.notebook.sources import find_notebooks, needs
 from scripts import counts
+from scripts.build_samples import record_samples
 from scripts.outputs import WIDGET, WIDGET_TEXT, first_difference, folder_difference, text_of
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
-SNAPSHOTS = ROOT / "tests" / "snapshots"
 LEAD = "**On the real data:** "
 QUOTED = re.compile(f"^> {re.escape(LEAD)}(.*(?:\n>.*)*)\n\n", re.M)
 # Without training, a notebook needs only the name of its dataset.
@@ -46,17 +45,15 @@ FigureCanvasBase.print_figure = _blank
 """
 
 
-def _simulated(notebook: Path) -> dict[str, Any]:
-    """A quick run leaves out most detectors, but the tests should check them all once."""
-    own = {"08_leaderboard": {"detectors": list(DETECTORS)}}
-    return {"dataset": "simulated", "quick": True, **own.get(notebook.stem, {})}
-
-
 def refresh(names: list[str]) -> None:
-    for source in SOURCES.values():
-        require(source)
-    for path in find_notebooks(names):
-        _commit(path, lambda path, folder: _run(path, folder, {}))
+    paths, runner = find_notebooks(names), Runner()
+    for name in (name for path in paths for name in needs(path)["datasets"]):
+        source = source_of(name)
+        for each in (source, *source.companions):
+            require(each)
+    run = partial(run_with_counts, runner, parameters={})
+    runner.side_by_side(lambda at: _commit(paths[at], run), paths)
+    record_samples({name for path in filter(has_counts, paths) for name in needs(path)["datasets"]})
 
 
 def redraw(names: list[str]) -> None:
@@ -76,8 +73,8 @@ def from_counts(path: Path, folder: Path, *, images: bool = True) -> Any:
     notebook, kept = nbformat.read(path, 4), FIGURES / path.stem / counts.FOLDER
     for cell in filter(counts.trains, notebook.cells):
         cell.source = counts.loading(cell.source, kept)
-    _set_parameters(notebook, _NO_DATA if images else _NO_DATA + _NO_IMAGES)
-    executed = _execute(notebook, path, folder, {})
+    set_parameters(notebook, _NO_DATA if images else _NO_DATA + _NO_IMAGES)
+    executed = _execute(Runner(), notebook, path, folder, {})
     shutil.copytree(kept, folder / counts.FOLDER)
     for cell, before in zip(executed.cells, nbformat.read(path, 4).cells, strict=True):
         if counts.trains(cell):
@@ -105,6 +102,12 @@ def _commit(path: Path, run: Callable[[Path, Path], Any]) -> None:
     started, target = time.monotonic(), FIGURES / path.stem
     with tempfile.TemporaryDirectory() as scratch:
         notebook = run(path, folder := Path(scratch) / path.stem)
+        shown = "".join(text_of(cell.get("outputs", [])) for cell in notebook.cells)
+        if "Left out: " in shown:
+            raise FalllibError(
+                f"{path.name} left out a dataset, so its results are not kept. Add that dataset "
+                'to "datasets" in the notebook\'s metadata, and download it.'
+            )
         _quote_answer(notebook, saved_answer(folder)[0])
         nbformat.write(notebook, path)
         shutil.rmtree(target, ignore_errors=True)
@@ -113,7 +116,7 @@ def _commit(path: Path, run: Callable[[Path, Path], Any]) -> None:
     if (by_subject := target / "by_subject.csv").exists():
         shutil.copy(by_subject, COMMITTED)  # it ships in the wheel
     if path.stem == "10_unseen_labs":
-        COMMITTED_BY_LAB.write_text(counts_by_lab())
+        write_text(COMMITTED_BY_LAB, counts_by_lab())
     print(f"{path.stem}: {time.monotonic() - started:.0f} s", flush=True)
 
 
@@ -129,60 +132,26 @@ def _quote_answer(notebook: Any, text: str) -> None:
     notebook.cells[0].source = f"{question}\n\n{quoted}\n\n{rest}"
 
 
-def _run(path: Path, folder: Path, parameters: dict[str, Any]) -> Any:
+def run_with_counts(runner: Runner, path: Path, folder: Path, parameters: dict[str, Any]) -> Any:
     """Run a notebook into ``folder``, with the counts of any cells that train."""
     notebook = nbformat.read(path, 4)
     for cell in filter(counts.trains, notebook.cells):
         cell.source = counts.saving(cell.source)
-    return _execute(notebook, path, folder, parameters)
+    return _execute(runner, notebook, path, folder, parameters)
 
 
-def _execute(changed: Any, path: Path, folder: Path, parameters: dict[str, Any]) -> Any:
+def _execute(
+    runner: Runner, changed: Any, path: Path, folder: Path, parameters: dict[str, Any]
+) -> Any:
     """The notebook at ``path``, with the outputs of a changed copy."""
     nbformat.write(changed, copy := folder.with_name(path.name))
-    return _with_outputs(path, run_notebook(copy, folder, parameters) / path.name)
+    return _with_outputs(path, runner.run(copy, folder, parameters) / path.name)
 
 
-def _set_parameters(notebook: Any, code: str) -> None:
+def set_parameters(notebook: Any, code: str) -> None:
     tags = [cell.metadata.get("tags", []) for cell in notebook.cells]
     after = 1 + next(index for index, each in enumerate(tags) if "parameters" in each)
     notebook.cells.insert(after, new_code_cell(code))
-
-
-def snapshot(names: list[str]) -> None:
-    SNAPSHOTS.mkdir(exist_ok=True)
-    for path in find_notebooks(names):
-        with tempfile.TemporaryDirectory() as scratch:
-            folder, kept = Path(scratch) / "run", SNAPSHOTS / path.stem
-            executed = _run(path, folder, _simulated(path))
-            shutil.rmtree(kept, ignore_errors=True)
-            kept.mkdir()
-            if has_counts(path):
-                shutil.copytree(folder / counts.FOLDER, kept / counts.FOLDER)
-            for table in folder.glob("*.csv"):
-                (kept / f"{table.name}.gz").write_bytes(gzip.compress(table.read_bytes(), mtime=0))
-        texts = {
-            cell.id: text_of(cell.outputs).splitlines()
-            for cell in executed.cells
-            if cell.get("outputs") and "nbval-ignore-output" not in cell.metadata.get("tags", [])
-        }
-        recorded = {"data": "simulated", "cells": texts}
-        (SNAPSHOTS / f"{path.stem}.json").write_text(json.dumps(recorded, indent=1) + "\n")
-
-
-def assemble(folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    for path in find_notebooks():
-        settings = "\n".join(f"{name} = {value!r}" for name, value in _simulated(path).items())
-        notebook = nbformat.read(path, 4)
-        recorded = json.loads((SNAPSHOTS / f"{path.stem}.json").read_text())["cells"]
-        for cell in notebook.cells:
-            if cell.cell_type == "code":
-                text = "\n".join(recorded.get(cell.id, []))
-                cell.outputs, cell.execution_count = [new_output("stream", text=text)], 1
-        _set_parameters(notebook, settings)
-        nbformat.write(notebook, folder / path.name)
 
 
 def _with_outputs(source: Path, executed: Path) -> Any:
@@ -209,10 +178,6 @@ if __name__ == "__main__":
                 refresh(names)
             case ["redraw", *names]:
                 redraw(names)
-            case ["snapshot", *names]:
-                snapshot(names)
-            case ["assemble", folder]:
-                assemble(Path(folder))
             case _:
                 sys.exit(__doc__)
     except FalllibError as error:

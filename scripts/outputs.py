@@ -5,6 +5,7 @@ differ by one in their last digit shown, and a delay by a few samples. What is c
 committed counts gets neither allowance: it is compared with ``exact``.
 """
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
@@ -47,12 +48,16 @@ def first_difference(expected: str, found: str, *, exact: bool = False) -> str |
     return None
 
 
+def changed_lines(expected: str, found: str) -> list[str]:
+    """A unified diff, as git shows one."""
+    sides = expected.splitlines(), found.splitlines()
+    return list(difflib.unified_diff(*sides, "expected", "found", lineterm=""))
+
+
 def folder_difference(expected: Path, found: Path, *, exact: bool = False) -> str | None:
     """The first table that is in one folder only, or differs."""
-    old, new = (
-        {path.name.removesuffix(".gz"): path for path in folder.glob("*.csv*")}
-        for folder in (expected, found)
-    )
+    old = {path.name: path for path in expected.glob("*.csv")}
+    new = {path.name: path for path in found.glob("*.csv")}
     if alone := sorted(old.keys() ^ new.keys()):
         return f"{alone[0]} was not {'saved' if alone[0] in old else 'expected'}"
     allowed = {"digits": 2e-6, "delay_s": 0.0} if exact else {}  # seven digits are saved

@@ -12,6 +12,7 @@ import pandas as pd
 
 import falllib
 from benchmarks.ablation import MATCHED_PER_HOUR
+from falllib._plumbing.files import write_text
 from falllib.plots import title
 from falllib.studies import nguyen
 from falllib.use.models.store import PLACEMENTS
@@ -400,4 +401,4 @@ def _read(name: str) -> pd.DataFrame:
 
 if __name__ == "__main__":
     for path in PAGES:
-        path.write_text(filled(path.read_text()))
+        write_text(path, filled(path.read_text("utf-8")))

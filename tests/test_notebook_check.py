@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
@@ -9,14 +11,16 @@ from functools import cache
 import nbformat
 import pandas as pd
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+import falllib
 from falllib.evaluation.comparison import COMMITTED, COMMITTED_BY_LAB
 from falllib.notebook.answers import saved_answer
-from falllib.notebook.runner import find_notebooks
-from scripts import counts, retraining, stored_weights
+from falllib.notebook.sources import find_notebooks
+from scripts import counts, notebooks, retraining, stored_weights, text_counts
+from scripts.as_text import notebook_text
 from scripts.notebooks import (
     FIGURES,
-    SNAPSHOTS,
     committed_answer,
     counts_by_lab,
     disagreement,
@@ -24,6 +28,7 @@ from scripts.notebooks import (
     has_counts,
 )
 from scripts.outputs import first_difference, table_difference, text_of
+from scripts.snapshots import SNAPSHOTS
 
 BOARD, UNSEEN = "08_leaderboard", "10_unseen_labs"
 
@@ -200,3 +205,40 @@ def test_a_retrained_network_that_catches_half_as_much_at_matched_rates_fails(st
     found = replace(study, other_labs=replace(study.other_labs, curves=curves))
     with pytest.raises(AssertionError, match="headline_matched_rate of impact-net"):
         retraining.check(study, found, "study", simulated=False)
+
+
+def test_a_failing_cell_shows_what_changed(tmp_path):
+    cell = new_code_cell("print('caught 12\\nmissed 3')", execution_count=1)
+    cell.outputs = [new_output("stream", text="caught 12\nmissed 4\n")]
+    nbformat.write(new_notebook(cells=[cell]), tmp_path / "changed.ipynb")
+    flags = ["-p", "conftest", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider"]
+    command = [sys.executable, "-m", "pytest", *flags, tmp_path / "changed.ipynb"]
+    done = subprocess.run(command, cwd=counts.ROOT, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "expected '4', found '3'" in done.stdout
+    assert " caught 12\n-missed 4\n+missed 3" in done.stdout
+
+
+def test_counts_come_back_from_their_text_as_they_were(cohort, tmp_path):
+    result = falllib.evaluate(["peak-threshold", "abdelhedi"], cohort, folds=2)
+    tables = {"recordings": result.recordings, "curves": result.curves}
+    text_counts.save(tables, tmp_path)
+    for key, table in tables.items():
+        pd.testing.assert_frame_equal(text_counts.load(key, tmp_path), table, rtol=1e-8)
+
+
+def test_a_notebook_as_text_has_its_code_and_answer_but_no_images():
+    (path,) = find_notebooks(["05"])
+    text = notebook_text(path)
+    assert "# %% code parameters\ndataset = None" in text
+    assert "#> **Answer.** " in text
+    assert "#> [figure]" in text
+    assert len(text) < path.stat().st_size / 5
+
+
+def test_refreshing_one_notebook_asks_only_for_its_own_datasets(monkeypatch):
+    monkeypatch.setattr(notebooks, "require", (asked := []).append)
+    monkeypatch.setattr(notebooks, "_commit", lambda path, run: None)
+    monkeypatch.setattr(notebooks, "record_samples", (sampled := []).extend)
+    notebooks.refresh(["05"])
+    assert ([source.name for source in asked], sampled) == (["sisfall", "sisfall-labels"], [])

@@ -1,26 +1,31 @@
 """``falllib study``"""
 
-import ast
 import os
-import re
+import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from tqdm import tqdm
 
 from falllib._plumbing.errors import FalllibError
-from falllib._plumbing.tasks import workers
-from falllib.cli.output import complain, note
+from falllib.cli.output import note
 from falllib.datasets.catalog import load_dataset
 from falllib.datasets.dataset import Dataset
 from falllib.notebook.batch import Run, join_tables, main_result, runs_of
-from falllib.notebook.findings import write_findings
-from falllib.notebook.runner import assign_parameters, find_notebooks, run_notebook, sensors_needed
+from falllib.notebook.parameters import as_list, from_text
+from falllib.notebook.runner import Runner
+from falllib.notebook.sources import (
+    COMPUTED,
+    as_taken,
+    assign_parameters,
+    find_notebooks,
+    needs,
+    own_parameters,
+)
 
 _HEADLINE = ["detector", "train", "test", "sensitivity_pct", "false_alarms_per_hour", "delay_s"]
 _AFTER_SIMULATION = """\
@@ -28,90 +33,115 @@ This run used SIMULATED data, so its own results say nothing about real falls.
 For the standard notebooks, the page shows our results from real data instead.
 To download a real dataset and run on it: make study DATASET=sisfall
 Without make: falllib data download sisfall, and then falllib study"""
-_ITEM = re.compile(r"[^\[\],\s][^\[\],]*")
 
 
 def run(arguments: Namespace) -> int:
-    runs, datasets = _plan(arguments)
-    simulated = all(data.simulated for data in datasets.values())
-    for data in datasets.values():
+    runs = _plan(arguments)
+    datasets = _datasets(runs, arguments.dataset)
+    simulated = all(data and data.simulated for data in datasets)
+    for data in {data.name: data for data in datasets if data}.values():
         note(f"Using the dataset '{data.name}', which has {len(data):,} recordings.")
     if simulated and not arguments.parameters + arguments.each:
         note("Simulated data supports no claim, so the notebooks use their quick settings.")
         for each in runs:
-            each.parameters.update({"quick": True} if "quick" in each.parameters else {})
+            if "quick" in own_parameters(each.notebook):
+                each.parameters["quick"] = True
     if arguments.scheduler:
         os.environ["FALLLIB_SCHEDULER"] = arguments.scheduler
+    runner, outcomes = Runner(), dict[int, bool | None]()
 
-    def attempt(run: Run) -> bool | None:
-        name, data = run.folder.relative_to(arguments.out), datasets[run.parameters.get("dataset")]
-        if "gyro" in sensors_needed(run.notebook) - set(data.sensors):
-            note(f"{name}: skipped, because {data.name} has no gyroscope")
-            return None
-        started = time.monotonic()
-        try:
-            run_notebook(run.notebook, run.folder, run.parameters)
-        except FalllibError as error:
-            complain("error", str(error))
-            return False
-        note(f"{name}: done in {time.monotonic() - started:.0f} s")
-        return True
+    def attempt(at: int) -> None:
+        outcomes[at] = _attempt(runner, runs[at], datasets[at], arguments.out)
 
-    outcomes = _side_by_side(attempt, runs) if simulated else list(map(attempt, runs))
-    done = [run for run, outcome in zip(runs, outcomes, strict=True) if outcome]
-    join_tables(done)
-    if not simulated and len(headline := _headline([run.folder for run in done if not run.varied])):
-        print(f"\n{headline.round(2).to_string(index=False, na_rep='')}")
-    if done:
-        index = write_findings(arguments.out, done, simulated=simulated)
-        print(f"\nNotebooks finished: {len(done)} of {len(runs)}.")
-        print(f"Open {index} in a browser to read the results.")
-        print(f"Each notebook's figures and tables are in its own folder in {arguments.out}.")
-        if simulated:
-            print(f"\n{_AFTER_SIMULATION}")
-    return int(False in outcomes)
+    try:
+        notebooks = [each.notebook for each in runs]
+        runner.side_by_side(attempt, notebooks, small=simulated, meanwhile=_findings)
+    finally:  # after Ctrl-C too, the notebooks that finished are worth a page
+        done = [
+            runs[at]._replace(simulated=bool(data and data.simulated))
+            for at, data in enumerate(datasets)
+            if outcomes.get(at)
+        ]
+        if done:
+            _report(done, len(runs), arguments.out, simulated)
+    return int(False in outcomes.values())
 
 
-def _plan(arguments: Namespace) -> tuple[list[Run], dict[Any, Dataset]]:
-    """Everything that can be wrong is found here, before any work."""
-    given, each = (
-        {n: _value(text) for n, text in pairs} for pairs in (arguments.parameters, arguments.each)
-    )
+def _plan(arguments: Namespace) -> list[Run]:
+    """Only what was asked for is passed on. For the rest, each notebook's own value stands."""
+    given = {name: from_text(text) for name, text in arguments.parameters}
+    each = {name: from_text(text) for name, text in arguments.each}
     if "out_dir" in given | each:
         raise FalllibError("You cannot set out_dir as a parameter. Use --out.")
     for name, values in each.items():
-        if not isinstance(values, list | tuple) or not values or name in given:
+        each[name] = values = as_list(values) if "," in str(values) else values
+        if not isinstance(values, list) or not values or name in given:
             raise FalllibError(
                 f"--each {name} needs a list, such as '[10, 20]'. Do not also give -p {name}."
             )
-    dataset = given.pop("dataset", arguments.dataset)
-    dataset = None if dataset == "all" else dataset  # each notebook takes up the others by itself
-    shared = {"dataset": dataset, "quick": arguments.quick}
-    plan = assign_parameters(find_notebooks(arguments.notebooks), given | each, shared)
+    flags: dict[str, Any] = {"quick": True} if arguments.quick else {}
+    if "dataset" in given or arguments.dataset:
+        dataset = given.pop("dataset", arguments.dataset)
+        flags["dataset"] = None if dataset == "all" else dataset  # a notebook adds the others
+    plan = assign_parameters(find_notebooks(arguments.notebooks), given | each, flags)
     runs = [run for path, own in plan.items() for run in runs_of(path, arguments.out, own, each)]
-    names = dict.fromkeys(run.parameters.get("dataset") for run in runs)
-    return runs, {name: load_dataset(name or dataset) for name in names}
+    return [run._replace(parameters=as_taken(run.notebook, run.parameters)) for run in runs]
 
 
-def _side_by_side(attempt: Callable[[Run], bool | None], runs: list[Run]) -> list[bool | None]:
-    """On little data, starting workers costs more than they save: spread the notebooks instead."""
-    if len(runs) < 3 or os.environ.get("FALLLIB_SCHEDULER"):
-        return list(map(attempt, runs))
-    pool, os.environ["FALLLIB_JOBS"] = ThreadPoolExecutor(min(4, workers())), "1"
+def _datasets(runs: list[Run], flag: str | None) -> list[Dataset | None]:
+    """The dataset of each run. None where only the notebook knows what its own value means."""
+    loaded: dict[str, Dataset] = {}
+    found: list[Dataset | None] = []
+    for run in runs:
+        own = own_parameters(run.notebook).get("dataset", None if flag == "all" else flag)
+        name = run.parameters.get("dataset", own)
+        try:
+            if name is not COMPUTED and repr(name) not in loaded:
+                loaded[repr(name)] = load_dataset(name)
+        except FalllibError:
+            if flag or "dataset" in run.parameters:
+                raise
+        found.append(loaded.get(repr(name)))
+    return found
+
+
+def _attempt(runner: Runner, run: Run, data: Dataset | None, out: Path) -> bool | None:
+    """Whether the notebook ran to its end. None if it was skipped."""
+    name = run.folder.relative_to(out)
+    if data and "gyro" in needs(run.notebook).get("sensors", []) and "gyro" not in data.sensors:
+        _tell(f"{name}: skipped, because {data.name} has no gyroscope")
+        return None
+    started = time.monotonic()
     try:
-        return list(pool.map(attempt, runs[::-1]))[::-1]  # the later ones take longest
-    finally:
-        pool.shutdown(cancel_futures=True)
+        runner.run(run.notebook, run.folder, run.parameters)
+    except FalllibError as error:
+        _tell(f"error: {error}")
+        return False
+    _tell(f"{name}: done in {time.monotonic() - started:.0f} s")
+    return True
 
 
-def _value(text: str) -> Any:
-    """A Python value; or a list whose words have no quotes, such as [knn, mine:model]; or text."""
-    with suppress(ValueError, SyntaxError):
-        return ast.literal_eval({"true": "True", "false": "False"}.get(text, text))
-    with suppress(ValueError, SyntaxError):
-        if text.startswith("["):
-            return ast.literal_eval(_ITEM.sub(lambda item: repr(_value(item[0].strip())), text))
-    return text
+def _tell(text: str) -> None:
+    with tqdm.external_write_mode(sys.stderr):  # another notebook may be showing its progress
+        note(text)
+
+
+def _findings() -> Any:
+    """It takes a second to import, so that is done while the notebooks run."""
+    return import_module("falllib.notebook.findings")
+
+
+def _report(done: list[Run], planned: int, out: Path, simulated: bool) -> None:
+    join_tables(done)
+    headline = _headline([run.folder for run in done if not run.varied and not run.simulated])
+    if len(headline):
+        print(f"\n{headline.round(2).to_string(index=False, na_rep='')}")
+    index = _findings().write_findings(out, done, simulated=simulated)
+    print(f"\nNotebooks finished: {len(done)} of {planned}.")
+    print(f"Open {index} in a browser to read the results.")
+    print(f"Each notebook's figures and tables are in its own folder in {out}.")
+    if simulated:
+        print(f"\n{_AFTER_SIMULATION}")
 
 
 def _headline(folders: list[Path]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """What the notebooks share, and how they are run."""
 
-from falllib._plumbing.names import resolve
-from falllib.notebook.report import Report, png
+import lazy_loader
 
-__all__ = ["Report", "png", "resolve"]
+# The names are listed in __init__.pyi, and each is imported on first use. So the runner can start
+# a notebook before any plotting code is loaded.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

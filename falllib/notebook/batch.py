@@ -8,11 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
-import seaborn as sns
-from matplotlib import pyplot as plt
 
 from falllib._plumbing.files import csv_safe, replacing
-from falllib.plots.style import palette, use_style
 
 _MAIN_TABLES = ("leaderboard", "at_a_glance", "recommendation", "reproduction")
 _MAIN_METRICS = {
@@ -31,6 +28,7 @@ class Run(NamedTuple):
     folder: Path
     parameters: dict[str, Any]
     varied: dict[str, Any]
+    simulated: bool = False
 
 
 def in_words(values: Mapping[str, Any]) -> str:
@@ -92,6 +90,12 @@ def plot_runs(runs: Sequence[Run], path: Path, stamp: str) -> bool:
 
     ``stamp`` marks results that are not for quoting. False if the runs have no main result.
     """
+    # These take seconds to import, and most studies vary nothing.
+    import seaborn as sns
+    from matplotlib import pyplot as plt
+
+    from falllib.plots.style import palette, use_style
+
     tables = []
     for run in runs:
         (name, value), *others = run.varied.items()

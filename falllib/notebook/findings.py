@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from html import escape
-from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote
 
 from falllib._plumbing.files import replacing
-from falllib.datasets.simulated import SIMULATED
 from falllib.notebook.answers import as_shown, saved_answer, saved_conclusions
 from falllib.notebook.batch import Run, in_words, plot_runs
 from falllib.notebook.pages import link_terms, write_glossary, write_notebook, write_page
-from falllib.notebook.runner import SHIPPED, find_notebooks
+from falllib.notebook.records import Finished, finished_in, record
+from falllib.notebook.sources import SHIPPED
 
 _MAIN = "10_unseen_labs"
 _TITLE = "Which fall detector should you use?"
@@ -21,36 +20,42 @@ not a medical device. Words with a dotted underline are explained in the
 _SIMULATED = "Your run used <b>simulated</b> data, which says nothing about real falls."
 _STORED = f"{_SIMULATED} So this page shows our own results from <b>real data</b> instead."
 _OWN = "This page shows the results of <b>your run</b>."
+_MIXED = """Some of your runs used <b>simulated</b> data, which says nothing about real falls. Each
+section below says where its results come from."""
 _LIMITS = """<p class="source">In the public datasets, the falls are acted and most other activity
 follows a script. So the results compare detectors, but do not predict daily life. To run the study
 on these datasets, use <code>make study DATASET=all</code>.</p>"""
 
 
 def write_findings(out: Path, runs: Sequence[Run], *, simulated: bool) -> Path:
-    """After a simulated run, the page gives what the same notebooks found on real data.
+    """The page for these runs, and for the other notebooks that finished in ``out`` before.
 
-    The runs of a batch always give their own answers, below a plot that compares them.
+    After a simulated run, the page gives what the same notebook found on real data. The runs of a
+    batch always give their own answers, below a plot that compares them.
     """
-    sections, contents, conclusions = {}, {}, {}
-    notice = _SIMULATED if simulated else _OWN
-    for source, group in groupby(runs, lambda run: run.notebook):
-        own, name, parts = list(group), source.stem, []
+    record(out, [run._replace(simulated=simulated or run.simulated) for run in runs])
+    sections, contents, conclusions, notices = {}, {}, {}, set()
+    for name, own in finished_in(out).items():
+        parts = []
         plot = Path(name, "runs.png")
-        if own[0].varied and plot_runs(own, out / plot, _stamp(own[0], simulated)):
+        if own[0].run.varied and plot_runs([each.run for each in own], out / plot, _stamp(own[0])):
             parts.append(_image(plot))
-        for run in own:
-            folder, stamp = run.folder, _stamp(run, simulated)
+        for finished in own:
+            run, stamp = finished.run, _stamp(finished)
+            folder, notice = run.folder, _SIMULATED if run.simulated else _OWN
             page = folder.relative_to(out) / f"{name}.html"
-            title = escape(write_notebook(out, page, folder / source.name))
-            links = _link(page, "Your simulated run" if simulated else "Read the notebook")
+            title = escape(write_notebook(out, page, run.notebook))
+            links = _link(page, "Your simulated run" if run.simulated else "Read the notebook")
+            source = SHIPPED / "notebooks" / run.notebook.name
             if run.varied:
                 parts.append(f"<h4>{escape(in_words(run.varied))}</h4>")
-            elif simulated and source.resolve() in map(Path.resolve, find_notebooks()):
+            elif run.simulated and finished.is_shipped and source.exists():
                 folder, stamp, notice = SHIPPED / "figures" / name, "", _STORED
                 write_notebook(out, page := Path("real", name, page.name), source)
                 links = f"From <b>real data</b>. {_link(page, 'Read the notebook')} · {links}"
             parts += [_answer(folder, out, page.parent, stamp), f'<p class="source">{links}</p>']
             conclusions[name] = [] if run.varied else _conclusions(folder, stamp)
+            notices.add(notice)
         sections[name] = f'<section id="{quote(name)}"><h3>{title}</h3>{"".join(parts)}</section>'
         contents[name] = f'<a href="#{quote(name)}">{title}</a>'
 
@@ -64,16 +69,22 @@ def write_findings(out: Path, runs: Sequence[Run], *, simulated: bool) -> Path:
         "Questions and answers": menu + "\n".join(sections.values()),
     }
     body = "".join(f"\n<h2>{heading}</h2>\n{text}" for heading, text in chapters.items() if text)
-    opening = f'<h1>{_TITLE}</h1>{_ABOUT}<p class="notice">{notice}</p>'
+    opening = f'<h1>{_TITLE}</h1>{_ABOUT}<p class="notice">{_notice(notices)}</p>'
     write_glossary(out)
     write_page(out, "index.html", _TITLE, f"{opening}{body}<hr>{_LIMITS}")
     return out / "index.html"
 
 
-def _stamp(run: Run, simulated: bool) -> str:
-    if simulated or run.varied.get("dataset") in SIMULATED:
+def _notice(notices: set[str]) -> str:
+    if _OWN in notices:
+        return _OWN if len(notices) == 1 else _MIXED
+    return _STORED if _STORED in notices else _SIMULATED
+
+
+def _stamp(finished: Finished) -> str:
+    if finished.run.simulated:
         return "Simulated"
-    return "Quick run" if run.parameters.get("quick") else ""
+    return "Quick run" if finished.is_quick else ""
 
 
 def _conclusions(folder: Path, stamp: str) -> list[str]:

@@ -14,7 +14,7 @@ from nbconvert.filters import Highlight2HTML
 from pygments.formatters import HtmlFormatter
 
 from falllib._plumbing.files import write_text
-from falllib.notebook.runner import SHIPPED
+from falllib.notebook.sources import SHIPPED
 
 _STYLE = """
 body { font: 17px/1.55 system-ui, sans-serif; color: #222; max-width: 50rem; margin: 1.5rem auto }

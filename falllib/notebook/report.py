@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
@@ -18,6 +19,7 @@ from falllib.datasets.manifest import difference_from_committed
 from falllib.datasets.places import SOURCES, locate
 from falllib.datasets.simulated import SIMULATED
 from falllib.notebook.answers import as_shown, save_answer
+from falllib.notebook.parameters import checked
 from falllib.plots.style import RED, use_style
 
 SIMULATED_NOTICE = (
@@ -69,6 +71,8 @@ class Report:
         self, name: str, dataset: str | Dataset | None, out_dir: str | None, quick: bool
     ) -> None:
         use_style()
+        if isinstance(quick, str):
+            quick = _switch_from_text(quick)
         pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
         pd.set_option("display.max_colwidth", 120, "display.html.use_mathjax", False)
         # A warning would print a path of this machine into the saved notebook.
@@ -187,3 +191,14 @@ class Report:
         people = people.sort_values("kinds", ascending=False, kind="stable")
         kept = [*people.index[~people.elderly][:6], *people.index[people.elderly][:2]]
         return data.select(data.table.subject.isin(kept))
+
+
+def _switch_from_text(quick: str) -> bool:
+    """papermill passes ``-p quick false`` on as text. The notebook's own variable is mended too,
+    or it would run quickly without saying so.
+    """
+    value = checked("quick", quick)
+    variables = getattr(get_ipython(), "user_ns", {})
+    if variables.get("quick") is quick:
+        variables["quick"] = value
+    return value

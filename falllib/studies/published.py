@@ -9,7 +9,8 @@ import pandas as pd
 
 KEYS = ["method", "variant", "metric"]
 
-_ALL = pd.read_csv(Path(__file__).with_suffix(".csv"), float_precision="round_trip")
+# Python's own float gives the nearest value to each printed figure, in every version of pandas.
+_ALL = pd.read_csv(Path(__file__).with_suffix(".csv"), converters={"published": float})
 SALEH, NGUYEN, ZURBUCHEN, ZHAO, VALLABH = (
     _ALL.loc[_ALL.paper == paper, [*KEYS, "published"]].reset_index(drop=True)
     for paper in ("saleh", "nguyen", "zurbuchen", "zhao", "vallabh")

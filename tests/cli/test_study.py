@@ -2,6 +2,7 @@ import re
 import shutil
 import time
 from html import unescape
+from types import SimpleNamespace
 from urllib.parse import unquote
 
 import nbformat
@@ -10,12 +11,16 @@ import pytest
 from matplotlib import pyplot as plt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from falllib.cli.study import _value
+from falllib.datasets import simulate
+from falllib.notebook import Report, check_parameters
 from falllib.notebook.answers import as_shown, save_answer, saved_answer
 from falllib.notebook.batch import Run, main_result, plot_runs, runs_of
 from falllib.notebook.findings import write_findings
 from falllib.notebook.pages import link_terms
-from falllib.notebook.runner import SHIPPED, find_notebooks
+from falllib.notebook.parameters import from_text
+from falllib.notebook.sources import COMPUTED, SHIPPED, find_notebooks, own_parameters
+
+PARAMETERS = "dataset = None\nout_dir = None\nquick = False\nsizes = [1]"
 
 
 @pytest.fixture
@@ -23,8 +28,8 @@ def notebook(tmp_path, tmp_path_factory, monkeypatch):
     # These tests share a cache, so that the cohort is simulated only once.
     monkeypatch.setenv("FALLLIB_CACHE", str(tmp_path_factory.getbasetemp() / "study-cache"))
 
-    def write(*sources):
-        parameters = new_code_cell("dataset = None\nout_dir = None\nquick = False\nsizes = [1]")
+    def write(*sources, own=""):
+        parameters = new_code_cell(f"{PARAMETERS}\n{own}")
         parameters.metadata.tags = ["parameters"]
         kernel = {"kernelspec": {"name": "python3", "language": "python", "display_name": "Python"}}
         cells = [parameters, *map(new_code_cell, sources)]
@@ -94,16 +99,51 @@ def test_a_simulated_run_is_quick_unless_a_parameter_is_set(cli, notebook, tmp_p
         ("[[mine:f, mean-std], [nguyen]]", [["mine:f", "mean-std"], ["nguyen"]]),
         ("[None, true, 2.5, lie down]", [None, True, 2.5, "lie down"]),
         ("['a, b']", ["a, b"]),
+        ("1,20", [1, 20]),
         ("[old] walk.csv", "[old] walk.csv"),
     ],
 )
 def test_values_on_the_command_line_need_no_quotes(text, value):
-    assert _value(text) == value
+    assert from_text(text) == value
+
+
+def test_the_notebooks_own_values_stand_and_its_comments_do_no_harm(cli, notebook, tmp_path):
+    own = "%load_ext autoreload\ndataset = 'my own name'\nlimit_g = 2.5  # if peak >= this"
+    check = "assert (dataset, quick, limit_g, sizes) == ('my own name', False, 3, ['a', 20])"
+    given = ["-p", "limit_g", "3", "-p", "sizes", "a,20"]
+    done = cli("study", notebook(check, own=own), "--out", tmp_path / "out", *given)
+    assert (done.status, "SIMULATED" in done.out) == (0, False)
+
+
+def test_a_flag_takes_the_place_of_the_notebooks_own_dataset(cli, notebook, tmp_path):
+    path = notebook("assert dataset == 'simulated2'", own="dataset = 'my own name'")
+    done = cli("study", path, "--out", tmp_path / "out", "--dataset", "simulated2")
+    assert (done.status, "SIMULATED" in done.out) == (0, True)
+
+
+@pytest.mark.parametrize("path", find_notebooks(), ids=lambda path: path.stem)
+def test_each_notebook_checks_its_parameters_and_takes_its_own(path):
+    own = {name: value for name, value in own_parameters(path).items() if value is not COMPUTED}
+    variables = own | {"quick": "false"}  # as from `papermill -p quick false`
+    check_parameters(variables)
+    assert variables == own
+    assert "check_parameters(globals())" in path.read_text("utf-8")
+
+
+def test_a_report_mends_a_quick_that_came_as_text(monkeypatch, tmp_path):
+    shell = SimpleNamespace(user_ns={"quick": "false"})
+    monkeypatch.setattr("falllib.notebook.report.get_ipython", lambda: shell)
+    people = simulate(subjects=9, trials=1)
+    with plt.rc_context():
+        report = Report("mine", people, tmp_path, shell.user_ns["quick"])
+    assert (len(report.data), shell.user_ns["quick"]) == (len(people), False)
 
 
 def test_a_failure_names_its_cell_and_leaves_no_partial_results(cli, notebook, tmp_path):
-    done = cli("study", notebook(SAVE_PLAINLY, "ratio = 1 / 0"), "--out", tmp_path / "out")
+    path = notebook(SAVE_PLAINLY, "ratio = 1 / 0")
+    done = cli("study", path, "--out", tmp_path / "out", "-p", "sizes", "5")
     assert done.status == 1
+    assert "You set sizes to 5. The notebook's own value is [1]." in done.err
     assert (
         "mine.ipynb failed in cell [4], which begins `ratio = 1 / 0`.\nZeroDivisionError"
         in done.err
@@ -135,6 +175,11 @@ def test_a_killed_run_leaves_no_partial_results(spawn, notebook, tmp_path):
     [
         (["02", "-p", "rate", "40"], "'rate' is not a parameter"),
         (["02", "--each", "rate_hz", "40"], "needs a list"),
+        (["05", "-p", "rate_hz", "abc"], "rate_hz is 'abc'. Set it to a number above 0."),
+        (["05", "-p", "rate_hz", "0"], "rate_hz is 0. Set it to a number above 0."),
+        (["05", "--each", "rate_hz", "25,0"], "rate_hz is 0."),
+        (["05", "-p", "leaves", "5"], "leaves is 5. Set it to a list such as [1, 20]"),
+        (["08", "-p", "folds", "2.5"], "folds is 2.5. Set it to a whole number of 2 or more."),
         (["12_nothing"], "no notebook '12_nothing'"),
         (["02", "--dataset", "sisfall"], "falllib data download sisfall"),
     ],
@@ -219,6 +264,18 @@ def test_a_simulated_run_shows_the_committed_results_and_labels_its_own(tmp_path
     assert_works_offline(out)
 
 
+def test_the_page_keeps_the_notebooks_of_earlier_studies(tmp_path):
+    first, second = find_notebooks(["01", "05"])
+    write_findings(tmp_path, [finished(first, tmp_path, "The first.")], simulated=False)
+    later = [finished(second, tmp_path, "Invented.")]
+    index = text_of(write_findings(tmp_path, later, simulated=True).read_text("utf-8"))
+    assert all(part in index for part in ("The first.", "From real data.", "Some of your runs"))
+    assert "Invented" not in index
+    assert_works_offline(tmp_path)
+    shutil.rmtree(tmp_path / first.stem)
+    assert "The first." not in write_findings(tmp_path, later, simulated=True).read_text("utf-8")
+
+
 def test_the_first_use_of_a_term_links_to_the_glossary():
     html = '<p title="window"><code>hop</code> impact-net: False alarms, a held-out false alarm</p>'
     linked = link_terms(html)
@@ -263,7 +320,7 @@ def test_each_run_has_its_values_above_its_own_answer(batch, tmp_path, simulated
 
 def test_the_main_result_is_plotted_against_the_varied_parameter(batch, tmp_path, monkeypatch):
     drawn = []
-    monkeypatch.setattr("falllib.notebook.batch.plt.close", drawn.append)
+    monkeypatch.setattr("matplotlib.pyplot.close", drawn.append)
     assert plot_runs(batch, tmp_path / "plot.png", "Simulated")
     axes = drawn[0].axes
     assert {ax.get_title(): ax.lines[0].get_ydata().tolist() for ax in axes} == {
