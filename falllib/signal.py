@@ -96,12 +96,24 @@ class Resampler:
         self.produced = max(first, math.floor((self.consumed - 1 + _SLACK) / self._step) + 1)
         if self._step.is_integer():
             return self._average(joined[first * int(self._step) - origin :], int(self._step))
-        smooth = self._average(joined, 1)
+        smooth = self._moving_average(joined)
         outputs = np.arange(first, self.produced)
         right = self.newest_input(outputs)
-        lag = (right - outputs * self._step).clip(0).astype(samples.dtype)[:, None]
-        newer, older = (smooth.take(right - origin - back, axis=0) for back in (0, 1))
-        return np.where(lag > _SLACK, newer + lag * (older - newer), newer)
+        lag = np.maximum(right - outputs * self._step, 0).astype(samples.dtype)
+        left = right - (lag > _SLACK)  # an output that falls on a sample is that sample
+        newer, older = smooth.take(right - origin, axis=0), smooth.take(left - origin, axis=0)
+        # Repeated for each channel, since numpy is slow when its inner loop is three values long.
+        return newer + lag.repeat(newer.shape[1]).reshape(newer.shape) * (older - newer)
+
+    def _moving_average(self, samples: FloatArray) -> FloatArray:
+        samples = np.ascontiguousarray(samples)
+        if self._width == 1:
+            return samples
+        stop = len(samples) - self._width + 1
+        total = samples[:stop].copy()
+        for offset in range(1, self._width):
+            total += samples[offset : stop + offset]
+        return total / self._width
 
     def _average(self, samples: FloatArray, stride: int) -> FloatArray:
         stop = max(0, len(samples) - self._width + 1)

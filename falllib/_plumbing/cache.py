@@ -12,7 +12,7 @@ from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import cache_dir, replacing
 
 MISSING: Any = object()
-KINDS = ("results", "datasets")
+KINDS = ("results", "datasets", "features")
 _OWN_NAME = re.compile(r"[0-9a-f]{32}|[0-9a-f]{24}\.npy")
 
 
@@ -20,8 +20,7 @@ def read(key: str) -> Any:
     """The result that was kept under this key, or ``MISSING``."""
     path = cache_dir() / "results" / key
     with suppress(Exception):  # damage takes many forms, and computing again answers them all
-        # Unpickling runs code, so in a shared folder only the user's own files are believed.
-        if os.name == "nt" or path.stat().st_uid == os.geteuid():
+        if is_own(path):
             content = memoryview(path.read_bytes())
             if content[:32] == hashlib.sha256(content[32:]).digest():
                 mark_used(path)
@@ -34,6 +33,11 @@ def write(key: str, result: Any) -> None:
     # A cache that cannot be written only costs time.
     with suppress(FalllibError), replacing(cache_dir() / "results" / key) as partial:
         partial.write_bytes(hashlib.sha256(content).digest() + content)
+
+
+def is_own(path: Path) -> bool:
+    """Unpickling runs code, so in a shared folder only the user's own files are believed."""
+    return os.name == "nt" or path.stat().st_uid == os.geteuid()
 
 
 def mark_used(path: Path) -> None:
@@ -66,9 +70,13 @@ def entries() -> list[tuple[float, int, Path]]:
 
 
 def trim(to_bytes: float | None = None) -> None:
-    """Drop the entries that were used longest ago, until the rest fit within the limit."""
+    """Drop the entries that were used longest ago, until the rest fit within the limit.
+
+    Features go first: they are large, and quick to compute again.
+    """
     room = limit_bytes() if to_bytes is None else to_bytes
-    for _, size, path in reversed(entries()):
+    by_worth = sorted(entries(), key=lambda entry: entry[2].parent.name != "features")
+    for _, size, path in reversed(by_worth):
         if (room := room - size) < 0:
             with suppress(OSError):
                 path.unlink()

@@ -31,6 +31,7 @@ T = TypeVar("T")
 WORKERS_WAIT_S = 10
 # What a user's function may call, unseen by its fingerprint.
 _BUILDING_BLOCKS = ("falllib.features.", "falllib.classifiers.", "falllib.detectors.")
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 _busy = False
 
 
@@ -77,17 +78,34 @@ def look_up(
     function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], *, cached: bool = True
 ) -> list[Task]:
     """A task for each call, with its result if the cache has it."""
+    tasks = _identified(function, calls)
+    for task in tasks:
+        if not (cached and cache.is_on()):
+            task.key = None
+        elif task.key:
+            task.result = cache.read(task.key)
+    return tasks
+
+
+def keys_of(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> list[str | None]:
+    """A name for each call's result. None if the call holds code that is not all known."""
+    return [task.key for task in _identified(function, calls)]
+
+
+def _identified(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) -> list[Task]:
     tasks = [Task(function, call) for call in calls]
+    if _busy:  # a task within a task is part of the outer one
+        return tasks
     fingerprints, code_of = Fingerprints(), once(code_digest)
-    for task in () if _busy else tasks:  # a task within a task is part of the outer one
+    for task in tasks:
         values, task.modules = fingerprints.of((function, task.arguments))
         if values is None:
-            blocks = (n for n in [*sys.modules] if n.startswith(_BUILDING_BLOCKS) and _is_file(n))
-            task.is_users, task.modules = True, fingerprints.of(function).modules.union(blocks)
+            blocks = [name for name in [*sys.modules] if _is_building_block(name)]
+            task.is_users = True
+            task.modules = fingerprints.of(function).modules.union(blocks)
         task.code = code_of(task.modules)
-        if values and task.code and cached and cache.is_on():
+        if values and task.code:
             task.key = hashlib.sha256(f"{values} {task.code}".encode()).hexdigest()[:32]
-            task.result = cache.read(task.key)
     return tasks
 
 
@@ -155,14 +173,24 @@ def _return_freed_memory() -> None:
             ctypes.CDLL(None).malloc_trim(0)
 
 
+@once
+def _reuse_freed_memory() -> None:
+    """Within a task, glibc would hand back each large array and have the next one zeroed anew."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):
+            library = ctypes.CDLL(None)
+            library.mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+            library.mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
 def _random_state() -> bytes:
     """An estimator without a ``random_state`` draws from numpy's global generator, and moves it."""
     return pickle.dumps(np.random.get_state())  # noqa: NPY002
 
 
-def _is_file(module: str) -> bool:
-    """A package's members depend on what has been imported from it so far."""
-    return "__path__" not in vars(sys.modules[module])
+def _is_building_block(module: str) -> bool:
+    """No package is one: its members depend on what has been imported from it so far."""
+    return module.startswith(_BUILDING_BLOCKS) and "__path__" not in vars(sys.modules[module])
 
 
 def _on_workers(tasks: list[Task], label: str) -> None:
@@ -210,6 +238,7 @@ def _in_worker(
 ) -> tuple[int, tuple[Any, bool] | None]:
     if _workers_code(modules) != code:
         return index, None
+    _reuse_freed_memory()
     with _as_task() as random_state:
         return index, (function(*arguments), _random_state() == random_state)
 

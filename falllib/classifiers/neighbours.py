@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from sklearn import neighbors
 
-_GROUP, _BATCH = 32, 64
-_WIDEST = 32  # with more features the product is most of the work, and nothing is gained
+_GROUP, _BATCH = 32, 128
+_SPARE = 3  # candidates beyond those asked for, since single precision may swap near ties
+_ROUNDING = 1e-5  # of a squared distance in single precision, as a share of the squared lengths
 
 
 class KNeighborsClassifier(neighbors.KNeighborsClassifier):
@@ -16,17 +17,39 @@ class KNeighborsClassifier(neighbors.KNeighborsClassifier):
         self, X: Any = None, n_neighbors: Any = None, return_distance: bool = True
     ) -> Any:
         count, stored = n_neighbors or self.n_neighbors, self._fit_X
-        plain = self.effective_metric_ == "euclidean" and isinstance(X, np.ndarray)
-        suits = len(stored) >= _GROUP * count and stored.shape[1] <= _WIDEST
-        if return_distance or not (plain and suits and np.isfinite(X).all()):
+        is_plain = self.effective_metric_ == "euclidean" and isinstance(X, np.ndarray)
+        suits = is_plain and X.shape[1:] == stored.shape[1:] and np.isfinite(X).all()
+        if return_distance or not suits or len(stored) < _GROUP * (count + _SPARE):
             return super().kneighbors(X, n_neighbors, return_distance)
-        # |q - s|² less |q|², as one product. Rows that only fill the last group lie far away.
-        weights = np.vstack([-2 * stored.T, np.vecdot(stored, stored)]).astype(np.float64)
-        weights = np.pad(weights, ((0, 0), (0, -len(stored) % _GROUP)))
-        weights[-1, len(stored) :] = np.finfo(float).max
-        queries = np.column_stack([X, np.ones(len(X))])
-        batches = np.array_split(queries, len(X) // _BATCH + 1)
-        return np.concatenate([_smallest(batch @ weights, count) for batch in batches])
+        centre = stored.mean(axis=0, dtype=float)
+        nearest, is_sure = _search(X - centre, stored - centre, count)
+        if not is_sure.all():
+            nearest[~is_sure] = super().kneighbors(X[~is_sure], count, return_distance=False)
+        return nearest
+
+
+def _search(queries: Any, stored: Any, count: int) -> tuple[Any, Any]:
+    """Screen in single precision, then measure the few candidates exactly.
+
+    A query's result is sure if even its last candidate is clearly further away than the neighbours.
+    """
+    # |q - s|² less |q|², as one product. Rows that only fill the last group lie far away.
+    weights = np.vstack([-2 * stored.T, np.vecdot(stored, stored)]).astype(np.float32)
+    weights = np.pad(weights, ((0, 0), (0, -len(stored) % _GROUP)))
+    weights[-1, len(stored) :] = np.finfo(np.float32).max
+    extended = np.column_stack([queries, np.ones(len(queries))]).astype(np.float32)
+    nearest, is_sure = np.empty((len(queries), count), int), np.empty(len(queries), bool)
+    for start in range(0, len(queries), _BATCH):
+        rows = slice(start, start + _BATCH)
+        candidates = _smallest(extended[rows] @ weights, count + _SPARE)
+        arms = stored[candidates] - queries[rows, None]
+        squared = np.vecdot(arms, arms)
+        order = squared.argsort(kind="stable")[:, :count]
+        nearest[rows] = np.take_along_axis(candidates, order, axis=1)
+        furthest = np.take_along_axis(squared, order[:, -1:], axis=1)[:, 0]
+        scale = 2 * np.vecdot(queries[rows], queries[rows]) + furthest
+        is_sure[rows] = squared[:, -1] - furthest > _ROUNDING * scale
+    return nearest, is_sure
 
 
 def _smallest(distances: Any, count: int) -> Any:
@@ -34,4 +57,6 @@ def _smallest(distances: Any, count: int) -> Any:
     rows, groups = np.arange(len(distances))[:, None], distances.shape[1] // _GROUP
     best = distances.reshape(-1, _GROUP, groups).min(axis=1).argpartition(count - 1)[:, :count]
     members = (best[:, :, None] + groups * np.arange(_GROUP)).reshape(len(rows), count * _GROUP)
-    return members[rows, distances[rows, members].argsort()[:, :count]]
+    values = distances[rows, members]
+    kept = values.argpartition(count - 1)[:, :count]
+    return members[rows, kept[rows, values[rows, kept].argsort()]]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from falllib.signal import FloatArray, IntArray
 
@@ -48,9 +47,8 @@ class Network:
         values, seen = inputs, list[Any]()
         for kernel, bias in zip(self.kernels, self.biases, strict=True):
             values = np.maximum(values, 0, out=values) if seen else values
-            width, channels, size = kernel.shape
-            flat = sliding_window_view(values.reshape(len(values), -1), width * channels, axis=1)
-            patches = flat[:, :: STRIDE * channels].reshape(-1, width * channels)
+            width, _, size = kernel.shape
+            patches = _patches(values, width)
             seen.append((values, patches))
             values = (patches @ kernel.reshape(-1, size)).reshape(len(values), -1, size)
             values += bias[groups][:, None]
@@ -68,11 +66,7 @@ class Network:
                 0, (members @ back.reshape(count, -1)).reshape(-1, steps, size).sum(1)
             )
             if depth:
-                back = np.zeros_like(values)
-                for offset, weights in enumerate(kernel):
-                    part = (rows @ weights.T).reshape(count, steps, -1)
-                    back[:, offset : offset + STRIDE * steps : STRIDE] += part
-                back *= values > 0
+                back = _spread_back(rows, kernel, values)
         return found
 
     def for_group(self, group: int) -> "Network":
@@ -128,3 +122,31 @@ class Network:
         if (length, previous) != (1, 1):
             raise ValueError("its network does not end in one score")
         return cls(kernels, biases)
+
+
+def _patches(values: FloatArray, width: int) -> FloatArray:
+    """A row for each place of a kernel: the values that it covers there."""
+    values = np.ascontiguousarray(values)
+    count, length, channels = values.shape
+    shape = count, (length - width) // STRIDE + 1, width * channels
+    strides = values.strides[0], STRIDE * channels * values.itemsize, values.itemsize
+    # This is sliding_window_view without its checks, which take a tenth of a training step.
+    view: FloatArray = np.ndarray(shape, values.dtype, values, strides=strides)
+    return view.reshape(-1, width * channels)
+
+
+def _spread_back(slopes: FloatArray, kernel: FloatArray, values: FloatArray) -> FloatArray:
+    """The slope at each of a layer's input ``values``, from a row of slopes for each patch."""
+    count, _, channels = values.shape
+    back = np.zeros_like(values)
+    # Within one stride, the places of a kernel do not overlap. So they are added in one piece.
+    for offset in range(0, len(kernel), STRIDE):
+        weights = kernel[offset : offset + STRIDE]
+        part = slopes @ weights.reshape(-1, kernel.shape[2]).T
+        part = part.reshape(count, -1, channels)
+        if len(weights) == STRIDE:
+            back[:, offset : offset + part.shape[1]] += part
+        else:
+            back[:, offset : offset + STRIDE * part.shape[1] : STRIDE] += part
+    back *= values > 0
+    return back

@@ -1,15 +1,16 @@
 """MiniRocket (Dempster, Schmidt and Webb 2021) from aeon, on impact-gated windows."""
 
 from dataclasses import dataclass, field
+from hashlib import blake2b
 from importlib.util import find_spec
 from typing import Any, Self
 
 import numpy as np
 
 from falllib.detectors.engine.base import Detector, Parts
-from falllib.detectors.engine.front_end import FeatureTable
 from falllib.detectors.engine.judges import HardNegatives
 from falllib.detectors.engine.looks import Peaks
+from falllib.detectors.engine.table import FeatureTable
 from falllib.signal import BoolArray, FloatArray, IntArray, magnitude
 
 
@@ -84,18 +85,22 @@ class Convolutions:
     def __call__(self, features: FloatArray) -> FloatArray:
         from falllib.features.rocket import rocket_counts, rocket_lengths
 
-        known, cases = {} if self.known is None else self.known, _cases(features)
-        keys = [case.tobytes() for case in cases]
-        if new := [index for index, key in enumerate(keys) if key not in known]:
+        cases = _cases(features)
+        lengths = rocket_lengths(cases.shape[2], self.parameters)
+        if self.known is None:
+            return rocket_counts(cases, self.parameters) / lengths
+        keys = [blake2b(case, digest_size=16).digest() for case in cases]
+        if new := [index for index, key in enumerate(keys) if key not in self.known]:
             rows = rocket_counts(cases[new], self.parameters)
-            known.update(zip((keys[index] for index in new), rows, strict=True))
-        counts = np.array([known[key] for key in keys])
-        return counts / rocket_lengths(cases.shape[2], self.parameters)
+            self.known.update(zip((keys[index] for index in new), rows, strict=True))
+        return np.array([self.known[key] for key in keys]) / lengths
 
 
 @dataclass(eq=False)
 class Rocket:
     convolutions: Convolutions
+
+    reads_few_rows = True
 
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
         self.convolutions.fit(features, is_fall)
@@ -130,4 +135,4 @@ def _with_magnitude(windows: FloatArray) -> FloatArray:
 
 
 def _cases(features: FloatArray) -> FloatArray:
-    return features.reshape(len(features), 4, -1).astype(np.float32)
+    return features.reshape(len(features), 4, -1).astype(np.float32, order="C")

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from falllib.classifiers.abod import ABOD
 from falllib.detectors.engine.base import Detector, Parts
-from falllib.detectors.engine.front_end import FeatureTable
 from falllib.detectors.engine.looks import Peaks
+from falllib.detectors.engine.table import FeatureTable
 from falllib.features.peaks import tilt_deg
 from falllib.scoring.traces import Traces, spans
 from falllib.signal import STANDARD_GRAVITY, UPRIGHT, BoolArray, FloatArray, magnitude

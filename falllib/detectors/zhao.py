@@ -74,6 +74,8 @@ class ZhaoTree(Detector):
 
 
 class EntropyTree:
+    reads_few_rows = True
+
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
         from sklearn.tree import DecisionTreeClassifier
 

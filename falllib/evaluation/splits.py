@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from falllib.datasets.dataset import Dataset
-from falllib.detectors.engine.front_end import FeatureTable
+from falllib.detectors.engine.table import FeatureTable
 from falllib.recording import Recording
 from falllib.scoring.folds import subject_folds
 from falllib.signal import IntArray
@@ -22,7 +22,7 @@ class Subset(NamedTuple):
     data: Dataset
     rows: IntArray
     disturb: Callable[[Recording], Recording] | None = None
-    features: FeatureTable | None = None  # once they are computed, ``rows`` refer to these
+    features: Callable[[], FeatureTable] | None = None  # once computed, ``rows`` refer to these
 
     @classmethod
     def whole(cls, data: Dataset) -> "Subset":

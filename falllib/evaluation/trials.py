@@ -11,8 +11,8 @@ import numpy as np
 
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.abilities import Placeable
-from falllib.detectors.engine.front_end import FeatureTable
 from falllib.detectors.engine.judges import clone
+from falllib.detectors.engine.table import FeatureTable
 from falllib.evaluation.splits import Subset
 from falllib.scoring.traces import Traces
 
@@ -55,7 +55,7 @@ def run_trial(trial: Trial) -> Outcome:
 def compute_features(detector: Any, subset: Subset, training: bool = False) -> FeatureTable:
     """With ``training``, also those of each recording's altered copies."""
     if subset.features:
-        return subset.features.take(subset.rows, with_altered=training)
+        return subset.features().take(subset.rows, with_altered=training)
     return detector.front_end.describe(subset.recordings(), training=training)
 
 

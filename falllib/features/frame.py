@@ -32,13 +32,16 @@ def in_own_frame(windows: FloatArray) -> FloatArray:
 def with_jerk(inputs: FloatArray, windows: FloatArray) -> FloatArray:
     """Adds the change from sample to sample, which is large in an impact and small in a swing."""
     steps_g = magnitude(np.diff(windows[:, :, -INPUTS - 1 :]).transpose(0, 2, 1))
-    return np.dstack([inputs, JERK_GAIN * np.sqrt(steps_g)])
+    jerk = JERK_GAIN * np.sqrt(steps_g)
+    return np.hstack([inputs.transpose(0, 2, 1), jerk[:, None]]).transpose(0, 2, 1)
 
 
 def with_magnitude(windows: FloatArray, axes: FloatArray | None = None) -> FloatArray:
     """As (n, time, 4). Hard blows are compressed: their height tells mostly of the sensor."""
-    samples = windows[:, :, -INPUTS:].transpose(0, 2, 1)
-    inputs = np.empty((*samples.shape[:2], 4), np.float32)
-    inputs[..., :3] = samples if axes is None else samples @ axes
-    inputs[..., 3] = magnitude(samples) - 1
-    return inputs * (2 / np.sqrt(1 + np.abs(inputs)))
+    samples = windows[:, :, -INPUTS:]
+    # Time runs along memory, since numpy is slow when its inner loop is four values long.
+    inputs = np.empty((len(samples), 4, samples.shape[2]), np.float32)
+    inputs[:, :3] = samples if axes is None else axes.transpose(0, 2, 1) @ samples
+    inputs[:, 3] = magnitude(samples.transpose(0, 2, 1)) - 1
+    inputs *= 2 / np.sqrt(1 + np.abs(inputs))
+    return inputs.transpose(0, 2, 1)

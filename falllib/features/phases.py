@@ -4,6 +4,8 @@ Every feature is built from lengths, angles and projections of the acceleration 
 The C template of the same detector mirrors this file.
 """
 
+from functools import cache
+
 import numpy as np
 
 from falllib.signal import STANDARD_GRAVITY, FloatArray, cross, magnitude
@@ -65,6 +67,7 @@ PHASE_FEATURES = {
 }
 
 
+@cache
 def phase_slices(rate_hz: float) -> dict[str, slice]:
     """The samples of each phase within a window."""
     peak = round(BEFORE_S * rate_hz)

@@ -39,7 +39,7 @@ def _edges(dilations: IntArray) -> IntArray:
     return 4 * dilations[:, None] * (np.add.outer(range(len(dilations)), range(len(_TAPS))) % 2)
 
 
-@njit  # type: ignore[untyped-decorator]
+@njit(cache=True)  # type: ignore[untyped-decorator]
 def _count(
     padded: Any,
     reach: int,

@@ -52,7 +52,7 @@ def own_parameters(notebook: Path) -> dict[str, Any]:
     """What its parameters cell assigns. papermill's own reading fails on an = in a comment."""
     cells = [c for c in _read(notebook)["cells"] if "parameters" in c["metadata"].get("tags", [])]
     source = "".join(cells[0]["source"]) if cells else ""
-    found = {}
+    found: dict[str, Any] = {}
     for statement in _parsed(source, notebook).body:
         match statement:
             case ast.Assign(targets=targets, value=value):

@@ -96,3 +96,12 @@ def test_the_neighbours_are_those_of_scikit_learn(stored, count):
         for kind in (KNeighborsClassifier, neighbors.KNeighborsClassifier)
     )
     np.testing.assert_array_equal(ours, theirs)
+
+
+def test_neighbours_that_single_precision_cannot_tell_apart_are_still_found():
+    rng = np.random.default_rng(0)
+    rows = np.vstack([rng.normal(size=(500, 40)), rng.normal(50, 1e-3, (500, 40))])
+    queries = rng.normal(50, 1e-3, (20, 40))
+    found = KNeighborsClassifier(5).fit(rows, rows[:, 0] > 0).kneighbors(queries, 5, False)
+    naive = np.linalg.norm(queries[:, None] - rows, axis=-1).argsort()[:, :5]
+    np.testing.assert_array_equal(found, naive)

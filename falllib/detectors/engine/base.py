@@ -10,10 +10,11 @@ import numpy as np
 
 from falllib._plumbing.errors import FalllibError
 from falllib.detectors.engine.augment import altered, altered_and_turned
-from falllib.detectors.engine.front_end import FeatureTable, FrontEnd, differs_from_last
-from falllib.detectors.engine.judges import clone, margin
+from falllib.detectors.engine.front_end import FrontEnd
+from falllib.detectors.engine.judges import fitted, margin
 from falllib.detectors.engine.looks import Features, Look
 from falllib.detectors.engine.stream import Stream
+from falllib.detectors.engine.table import FeatureTable, Rows
 from falllib.recording import Recording, extended_in_parts, upright
 from falllib.scoring.thresholds import choose_threshold, threshold_folds
 from falllib.scoring.traces import Timeline, Traces
@@ -140,12 +141,12 @@ class Detector(ABC):
     def fit_described(self, described: FeatureTable) -> Self:
         """:meth:`fit`, on features that are already computed."""
         subjects, is_fall = described.timeline.each("subject"), described.timeline.falls > 0
-        self.subjects_, self.judge_ = set(subjects.tolist()), clone(self.parts().judge)
-        self.judge_.fit(*described.examples(np.arange(len(subjects))))
+        self.subjects_ = set(subjects.tolist())
+        self.judge_ = fitted(self.parts().judge, *described.examples(np.arange(len(subjects))))
         threshold, held_out = self.threshold, []
         if threshold is None:
             for train, test in threshold_folds(subjects, is_fall):
-                (judge := clone(self.judge_)).fit(*described.examples(train))
+                judge = fitted(self.judge_, *described.examples(train))
                 held_out.append(self.traces(judge, described.take(test)))
             traces = Traces.join(held_out)
             threshold = choose_threshold(traces, self.false_alarms_per_hour, self.threshold_rule)
@@ -168,11 +169,11 @@ class Detector(ABC):
 
     def decide(self, ends: IntArray, features: FloatArray) -> FloatArray:
         """The score of each window, given the number of its newest sample and its features."""
-        return self._score(self.judge_, ends, features)
+        return self._score(self.judge_, ends, Rows.of(features))
 
     def traces(self, judge: Any, described: FeatureTable) -> Traces:
         """The same for whole recordings, by any fitted judge."""
-        return Traces(described.timeline, self._score(judge, described.ends, described.features))
+        return Traces(described.timeline, self._score(judge, described.ends, described.rows))
 
     def margins(self, described: FeatureTable) -> Traces:
         """The scores of whole recordings, less the threshold."""
@@ -241,12 +242,12 @@ class Detector(ABC):
                 f"This {type(self).__name__} is not fitted. Call fit, or use falllib.load_model."
             )
 
-    def _score(self, judge: Any, ends: IntArray, features: FloatArray) -> FloatArray:
+    def _score(self, judge: Any, ends: IntArray, rows: Rows) -> FloatArray:
         """Every score of every detector comes from here."""
-        if not len(features):
+        if not len(rows):
             return np.empty(0)
-        new = differs_from_last(features)
-        scores = margin(judge, features[new])[np.cumsum(new) - 1]
+        is_new = rows.is_new
+        scores = margin(judge, rows[is_new])[np.cumsum(is_new) - 1]
         return self.parts().look.confirm(scores, ends)
 
 

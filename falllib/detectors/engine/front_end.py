@@ -2,81 +2,23 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from falllib._plumbing.errors import FalllibError
-from falllib.detectors.engine.looks import Features, Look
-from falllib.detectors.engine.windower import Windower
+from falllib.detectors.engine.looks import Features, Look, Peaks, apply_in_batches
+from falllib.detectors.engine.table import FALL, NEITHER, ORDINARY, FeatureTable, Rows
+from falllib.detectors.engine.windower import Windower, as_stored
 from falllib.recording import Recording, extended
 from falllib.scoring.events import near_fall
-from falllib.scoring.traces import Timeline, Truth, spans
-from falllib.signal import BoolArray, FloatArray, IntArray, Resampler
+from falllib.scoring.traces import Timeline, Truth
+from falllib.signal import FloatArray, IntArray, Resampler
 
 Augment = Callable[[Recording], Iterable[Recording]]
 """Altered copies of a recording, to train on."""
 
-ORDINARY, FALL, NEITHER = 0, 1, -1
-
-
-@dataclass(frozen=True, eq=False)
-class FeatureTable:
-    """A row of features for each window of some extended recordings."""
-
-    timeline: Timeline
-    ends: IntArray  # the newest sample of each window, at the detector's rate
-    features: FloatArray
-    kinds: IntArray  # ORDINARY, FALL or NEITHER
-    altered: "FeatureTable | None" = None  # the windows of each recording's altered copies
-
-    @classmethod
-    def join(cls, parts: Sequence["FeatureTable"]) -> "FeatureTable":
-        if len(parts) == 1:
-            return parts[0]
-        altered = [part.altered for part in parts if part.altered]
-        return cls(
-            Timeline.join([part.timeline for part in parts]),
-            np.concatenate([part.ends for part in parts]),
-            _stacked([part.features for part in parts]),
-            np.concatenate([part.kinds for part in parts]),
-            cls.join(altered) if altered else None,
-        )
-
-    def take(self, rows: IntArray, *, with_altered: bool = False) -> "FeatureTable":
-        """Some recordings."""
-        altered = self.altered.take(rows) if with_altered and self.altered else None
-        if np.array_equal(rows, np.arange(len(self.timeline.counts))):  # no copy of a whole dataset
-            return replace(self, altered=altered)
-        timeline, at = self.timeline.take(rows)
-        return FeatureTable(timeline, self.ends[at], self.features[at], self.kinds[at], altered)
-
-    def examples(self, rows: IntArray) -> tuple[FloatArray, BoolArray]:
-        """The windows of some recordings that are falls, then those clear of every fall.
-
-        The rest hold part of a fall, where an alarm is neither needed nor false.
-        """
-        parts = [(each, each.usable(rows)) for each in (self, self.altered) if each]
-        falls, others = (
-            _stacked([each.features[at[each.kinds[at] == kind]] for each, at in parts])
-            for kind in (FALL, ORDINARY)
-        )
-        require_both(len(falls), len(others))
-        others = others[differs_from_last(others)]
-        return np.vstack([falls, others]), np.arange(len(falls) + len(others)) < len(falls)
-
-    def as_one_recording(self) -> "FeatureTable":
-        """With only the windows that training uses."""
-        at = self.usable(np.arange(len(self.timeline.counts)))
-        timeline = Timeline(self.timeline.time_s[at], np.array([len(at)]), [Truth()])
-        return FeatureTable(timeline, self.ends[at], self.features[at], self.kinds[at])
-
-    def usable(self, rows: IntArray) -> IntArray:
-        """Their windows, without ordinary ones that repeat the last. That is half of a night's."""
-        at = spans(self.timeline.counts, rows)
-        ordinary = self.kinds[at] == ORDINARY
-        follows = ordinary & np.roll(ordinary, 1) & (np.diff(at, prepend=-2) == 1)
-        return at[~follows | differs_from_last(self.features)[at]]
+_SAMPLES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,13 +31,8 @@ class FrontEnd:
     augment: Augment | None = None
 
     def describe(self, recordings: Iterable[Recording], *, training: bool = False) -> FeatureTable:
-        parts = []
-        for recording in recordings:
-            parts.append(self._describe(recording))
-            if training and self.augment:
-                copies = FeatureTable.join([self._describe(c) for c in self.augment(recording)])
-                parts[-1] = replace(parts[-1], altered=copies.as_one_recording())
-        return FeatureTable.join(parts)
+        """With ``training``, also the features of each recording's altered copies."""
+        return describe_all([self if training else replace(self, augment=None)], recordings)[0]
 
     def resampler(self, rate_hz: float) -> Resampler:
         """From a sensor's rate to the detector's."""
@@ -103,39 +40,89 @@ class FrontEnd:
 
     def scan(self, samples: FloatArray, rate_hz: float) -> tuple[FloatArray, IntArray, FloatArray]:
         """The time, the newest sample and the features of each window of a whole signal."""
-        found: list[tuple[Any, ...]] = [(np.empty(0), np.empty(0, int), np.empty((0, 0), "f4"))]
+        found = []
         for batch in Windower(self.look, self.features, rate_hz).push(samples):
-            new = batch.is_new
-            found.append((batch.time_s[new], batch.ends[new], batch.features[new]))
-        time_s, ends, features = map(_stacked, zip(*found, strict=True))
+            new = slice(None) if batch.is_new.all() else batch.is_new
+            if batch.is_new.any():
+                found.append((batch.time_s[new], batch.ends[new], batch.features[new]))
+        if not found:
+            return np.empty(0), np.empty(0, int), np.empty((0, 0), np.float32)
+        time_s, ends, features = map(np.concatenate, zip(*found, strict=True))
         return time_s, ends, features
 
-    def _describe(self, recording: Recording) -> FeatureTable:
-        longer, lead_s = extended(recording, self.sensors)
-        time_s, ends, features = self.scan(longer, recording.rate_hz)
-        time_s, kinds = time_s - lead_s, np.full(len(ends), ORDINARY, np.int8)
-        if recording.is_fall:
-            impacts_s, (first_s, last_s) = np.array(recording.impacts_s), self.look.fall_delays_s
-            since_s = time_s[:, None] - impacts_s
-            kinds[near_fall(time_s, impacts_s)] = NEITHER
-            kinds[((since_s >= first_s) & (since_s < last_s)).any(axis=1)] = FALL
-        return FeatureTable(Timeline.of(recording, time_s), ends, features, kinds)
+
+def describe_all(
+    front_ends: Sequence[FrontEnd], recordings: Iterable[Recording]
+) -> list[FeatureTable]:
+    """A table for each front end. Each recording is altered and extended once for them all."""
+    tables: list[list[FeatureTable]] = [[] for _ in front_ends]
+    for batch in _batches(recordings):
+        shared = _Shared()
+        for front_end, parts in zip(front_ends, tables, strict=True):
+            parts.append(_describe(front_end, batch, shared))
+    return [FeatureTable.join(parts) for parts in tables]
 
 
-def require_both(falls: int, others: int) -> None:
-    if not falls or not others:
-        missing = "ordinary movement" if falls else "fall that this detector can see"
-        raise FalllibError(
-            f"The training recordings hold no {missing}. Add recordings from more people, "
-            "and check that impact_s is in seconds from the first sample."
-        )
+def window_kinds(look: Look, time_s: FloatArray, impacts_s: Sequence[float]) -> IntArray:
+    """Of windows that end at these times: a FALL to learn, ORDINARY, or NEITHER."""
+    kinds = np.full(len(time_s), ORDINARY, np.int8)
+    if impacts_s:
+        first_s, last_s = look.fall_delays_s
+        since_s = time_s[:, None] - np.array(impacts_s)
+        kinds[near_fall(time_s, np.array(impacts_s))] = NEITHER
+        kinds[((since_s >= first_s) & (since_s < last_s)).any(axis=1)] = FALL
+    return kinds
 
 
-def differs_from_last(rows: FloatArray) -> BoolArray:
-    """A wearer who holds still gives the same row many times over; once is enough."""
-    return np.append(True, (rows[1:] != rows[:-1]).any(axis=1))
+class _Shared:
+    """What does not depend on the front end, kept for as long as one batch takes."""
+
+    def __init__(self) -> None:
+        self.copies = cache(lambda augment, recording: list(augment(recording)))
+        self.extended = cache(extended)
+        self.truth = cache(Truth.of)
 
 
-def _stacked(blocks: Sequence[Any]) -> Any:
-    """Without windows a block has no columns, so it is left out."""
-    return np.concatenate([block for block in blocks if len(block)] or blocks[:1])
+def _batches(recordings: Iterable[Recording]) -> Iterable[list[Recording]]:
+    batch, samples = [], 0
+    for recording in recordings:
+        batch.append(recording)
+        samples += len(recording.acc_g)
+        if samples >= _SAMPLES_AT_ONCE:
+            yield batch
+            batch, samples = [], 0
+    if batch:
+        yield batch
+
+
+def _describe(front_end: FrontEnd, batch: list[Recording], shared: _Shared) -> FeatureTable:
+    # A recording has few peaks. So their windows are only cut here, and measured together.
+    later = type(front_end.look) is Peaks
+    cutter = replace(front_end, features=np.asarray) if later else front_end
+    parts = []
+    for recording in batch:
+        table = _one(cutter, recording, shared.truth(recording), shared)
+        if front_end.augment:
+            copies = shared.copies(front_end.augment, recording)
+            altered = FeatureTable.join([_one(cutter, each, Truth(), shared) for each in copies])
+            table = replace(table, altered=altered.as_one_recording())
+        parts.append(table)
+    joined = FeatureTable.join(parts).packed()
+    return _measured(joined, front_end) if later else joined
+
+
+def _one(front_end: FrontEnd, recording: Recording, truth: Truth, shared: Any) -> FeatureTable:
+    longer, lead_s = shared.extended(recording, front_end.sensors)
+    time_s, ends, features = front_end.scan(longer, recording.rate_hz)
+    timeline = Timeline(time_s - lead_s, np.array([len(ends)]), [truth])
+    kinds = window_kinds(front_end.look, timeline.time_s, recording.impacts_s)
+    return FeatureTable(timeline, ends, Rows.of(features), kinds)
+
+
+def _measured(cut: FeatureTable, front_end: FrontEnd) -> FeatureTable:
+    """The table with features in the place of its flattened windows."""
+    (flat,) = cut.rows.blocks
+    windows = flat.reshape(len(flat), 3 * len(front_end.sensors), front_end.look.memory)
+    distinct = Rows.of(as_stored(apply_in_batches(front_end.features, windows)))
+    altered = _measured(cut.altered, front_end) if cut.altered else None
+    return replace(cut, rows=distinct.take(cut.rows.numbers), altered=altered)

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from falllib.detectors.engine.table import Rows
 from falllib.signal import BoolArray, FloatArray
 
 _FALLS, _RANDOM, _SEARCHED, _HARD = 4000, 3000, 40_000, 1500
@@ -32,6 +33,8 @@ class HardNegatives:
 
     classifier: Any
 
+    reads_few_rows = True
+
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
         falls, others = np.flatnonzero(is_fall), np.flatnonzero(~is_fall)
         others = others[np.random.default_rng(0).permutation(len(others))]
@@ -49,6 +52,13 @@ class HardNegatives:
 
     def decision_function(self, features: FloatArray) -> FloatArray:
         return margin(self.classifier_, features.astype(float))
+
+
+def fitted(judge: Any, rows: Rows, is_fall: BoolArray) -> Any:
+    """A fitted copy. A judge that ``reads_few_rows`` picks them, and the rest are never loaded."""
+    judge = clone(judge)
+    judge.fit(rows if vars(type(judge)).get("reads_few_rows") else rows[:], is_fall)
+    return judge
 
 
 def margin(classifier: Any, features: FloatArray) -> FloatArray:

@@ -13,7 +13,7 @@ Features = Callable[[FloatArray], FloatArray]
 """From windows of shape (n, channels, samples) to one row for each."""
 
 _PEAK_RADIUS_S = 0.5
-_BATCH = 2048
+_VALUES_PER_BATCH = 1 << 17  # a batch stays in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,7 +132,15 @@ class Sliding(Look):
         return self.length - 1 + self.hop * np.arange(len(rows)), rows
 
     def rows(self, signal: FloatArray, features: Features) -> FloatArray:
-        return _apply(features, sliding_windows(signal, self.length, self.hop))
+        """While the wearer holds still, each window repeats the last, and is not measured again."""
+        windows = sliding_windows(signal, self.length, self.hop)
+        changes = np.flatnonzero(signal[1:] != signal[:-1]) // signal.shape[1]
+        starts = self.hop * np.arange(len(windows))
+        before_last = np.searchsorted(changes, starts - self.hop)
+        before_end = np.searchsorted(changes, starts + self.length - 1)
+        is_new = (before_end > before_last) | (starts == 0)
+        rows = apply_in_batches(features, windows, np.flatnonzero(is_new))
+        return rows[np.cumsum(is_new) - 1]
 
     def confirm(self, scores: FloatArray, ends: IntArray) -> FloatArray:
         return least_of_last(scores, ends // self.hop, self.consecutive)
@@ -199,7 +207,9 @@ class Peaks(Look):
         peaks = find_peaks(
             signal, above_g=self.gate_g, radius=self.radius, before=before, after=after
         )
-        return peaks + after, _apply(features, windows_around(signal, peaks, before, after))
+        return peaks + after, apply_in_batches(
+            features, windows_around(signal, peaks, before, after)
+        )
 
     def impact(self, window: FloatArray) -> int:
         # The candidate may be the trip or the knees, with the harder impact still to come.
@@ -220,9 +230,16 @@ def least_of_last(scores: FloatArray, steps: IntArray, count: int) -> FloatArray
     return least
 
 
-def _apply(features: Features, windows: FloatArray) -> FloatArray:
+def apply_in_batches(
+    features: Features, windows: FloatArray, chosen: IntArray | None = None
+) -> FloatArray:
     """No windows give no columns: a feature function is never handed an empty batch."""
-    if not len(windows):
+    chosen = np.arange(len(windows)) if chosen is None else chosen
+    if not len(chosen):
         return np.empty((0, 0))
-    batches = (windows[start : start + _BATCH] for start in range(0, len(windows), _BATCH))
-    return np.concatenate([np.asarray(features(each)).reshape(len(each), -1) for each in batches])
+    size = max(1, _VALUES_PER_BATCH // windows[0].size)
+    rows = []
+    for start in range(0, len(chosen), size):
+        batch = windows[chosen[start : start + size]]
+        rows.append(np.asarray(features(batch)).reshape(len(batch), -1))
+    return np.concatenate(rows)

@@ -74,10 +74,15 @@ class Windower:
         spare = max(0, len(signal) - look.memory)
         self._recent = signal[spare - spare % look.hop :].copy()
         ends, features = look.measure(signal, self._features)
-        if not np.isfinite(features).all():
-            raise FalllibError(
-                "The feature function gave NaN or infinity. Give it a value for constant signals."
-            )
-        ends, features = ends + origin, features.astype(np.float32)  # as a device would hold them
+        ends, features = ends + origin, as_stored(features)
         time_s = self._resampler.newest_input(np.minimum(ends, self._next)) / self._rate_hz
         return Batch(signal, origin, self._next, ends, time_s, features, ends >= first)
+
+
+def as_stored(features: FloatArray) -> FloatArray:
+    """In single precision, as a device would hold them."""
+    if not np.isfinite(features).all():
+        raise FalllibError(
+            "The feature function gave NaN or infinity. Give it a value for constant signals."
+        )
+    return features.astype(np.float32, copy=False)

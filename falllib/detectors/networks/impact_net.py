@@ -11,7 +11,7 @@ from falllib.classifiers.network import Network
 from falllib.classifiers.trees import Trees
 from falllib.detectors.engine.abilities import C_TEMPLATES, CSource
 from falllib.detectors.engine.base import Parts
-from falllib.detectors.engine.front_end import FeatureTable
+from falllib.detectors.engine.table import FeatureTable
 from falllib.detectors.impact_posture import phase_c_source, phase_reasons, read_spreads
 from falllib.detectors.networks import ensemble
 from falllib.detectors.networks.training import NetworkDetector

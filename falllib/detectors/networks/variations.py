@@ -20,15 +20,20 @@ def _faster_or_slower(windows: FloatArray, rng: np.random.Generator) -> FloatArr
     count, axes, length = windows.shape
     speed, shift = np.exp(rng.uniform(-0.25, 0.25, (count, 1))), rng.uniform(-0.5, 0.5, (count, 1))
     at = (_PEAK + (np.arange(length) - _PEAK) * speed + shift).clip(0, length - 1.001)[:, None]
-    index = length * np.arange(count * axes).reshape(count, axes, 1) + at.astype(int)
-    earlier, later = windows.ravel()[index], windows.ravel()[index + 1]
-    return earlier + (at % 1).astype(np.float32) * (later - earlier)
+    before = at.astype(int)
+    index = length * np.arange(count * axes).reshape(count, axes, 1) + before
+    flat = windows.ravel()
+    earlier, later = flat.take(index), flat[1:].take(index)
+    return earlier + (at - before).astype(np.float32) * (later - earlier)
 
 
 def _harder_or_softer(windows: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Mats and floors differ: what is quicker than 0.6 s is scaled, and the posture stays."""
-    sums = np.pad(windows, [(0, 0), (0, 0), (8, 7)], "edge").cumsum(axis=-1)
-    slow = (sums[..., 15:] - sums[..., :-15]) / 15
+    first, last = windows[..., :1].repeat(7, axis=-1), windows[..., -1:].repeat(7, axis=-1)
+    padded = np.concatenate([first, windows, last], axis=-1)
+    threes = padded[..., :-2] + padded[..., 1:-1] + padded[..., 2:]
+    length = windows.shape[-1]
+    slow = sum(threes[..., start : start + length] for start in range(0, 15, 3)) / 15
     return slow + (windows - slow) * rng.lognormal(0, 0.2, (len(windows), 1, 1)).astype(np.float32)
 
 
@@ -49,10 +54,10 @@ def _cropped(windows: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Still at the start or the end, so that the length of a lab's trials tells nothing."""
     for row in np.flatnonzero(rng.random(len(windows)) < 0.25):
         cut = rng.integers(_PEAK + 30, windows.shape[2])
-        windows[row, :, cut:] = windows[row, :, cut - 6 : cut].mean(axis=-1, keepdims=True)
+        windows[row, :, cut:] = windows[row, :, cut - 6 : cut].sum(axis=-1, keepdims=True) / 6
     for row in np.flatnonzero(rng.random(len(windows)) < 0.25):
         cut = rng.integers(13, _PEAK - 30)
-        windows[row, :, :cut] = windows[row, :, cut : cut + 12].mean(axis=-1, keepdims=True)
+        windows[row, :, :cut] = windows[row, :, cut : cut + 12].sum(axis=-1, keepdims=True) / 12
     return windows
 
 
