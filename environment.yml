@@ -3,7 +3,9 @@ name: falllib
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14 # later ones lack aeon, and so MiniRocket, on some computers
   - pip
   - pip:
-      - -e .[minirocket] # the dependencies are those of pyproject.toml
+      # As `make study` installs: the dependencies of pyproject.toml, at the versions of our results.
+      - -c constraints.txt
+      - -e .[minirocket]

@@ -40,7 +40,25 @@ def cross(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def sliding_windows(signal: FloatArray, length: int, hop: int) -> FloatArray:
-    """Every whole window of ``length`` samples, ``hop`` apart."""
+    """Cut every whole window of a signal.
+
+    Parameters
+    ----------
+    signal : array of shape (samples, channels)
+    length, hop : int
+        The samples in a window, and from one window to the next.
+
+    Returns
+    -------
+    array of shape (windows, channels, length)
+        It is read-only, since overlapping windows share their samples.
+
+    Examples
+    --------
+    >>> sliding_windows(np.arange(6)[:, None], length=4, hop=2)[:, 0]
+    array([[0, 1, 2, 3],
+           [2, 3, 4, 5]])
+    """
     if len(signal) < length:
         return np.empty((0, signal.shape[1], length), signal.dtype)
     channels = np.ascontiguousarray(signal.T)  # reductions then run along memory
@@ -127,5 +145,23 @@ class Resampler:
 def resample(
     signal: FloatArray, from_hz: float, to_hz: float, *, antialias: bool = False
 ) -> FloatArray:
-    """A whole signal at another rate; see :class:`Resampler`."""
+    """A signal at another sampling rate, by linear interpolation. It does not look ahead.
+
+    Parameters
+    ----------
+    signal : array of shape (samples, channels)
+    from_hz, to_hz : float
+    antialias : bool
+        Average over each new sample's period first, as a sensor's own filter would. Without this,
+        a lower rate only drops samples.
+
+    Returns
+    -------
+    array of shape (new samples, channels)
+
+    Examples
+    --------
+    >>> resample(np.array([[0.0], [1], [2], [3], [4]]), from_hz=100, to_hz=50)[:, 0]
+    array([0., 2., 4.])
+    """
     return Resampler(from_hz, to_hz, antialias=antialias).push(signal)

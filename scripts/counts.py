@@ -33,7 +33,8 @@ def counted(result: Any) -> list[str]:
 def tables(value: Any, name: str) -> dict[str, pd.DataFrame]:
     """The tables in a result, under names such as ``board.results.curves``."""
     if not is_dataclass(value):
-        return {name: value}
+        # The later columns, such as age, are the datasets' own facts and no counts.
+        return {name: value.loc[:, :"handling_hours"] if "handling_hours" in value else value}
     parts = (tables(getattr(value, each), f"{name}.{each}") for each in counted(value))
     return {key: table for part in parts for key, table in part.items()}
 

@@ -10,10 +10,16 @@ import pytest
 import falllib
 from falllib import classifiers, datasets, detectors, evaluation, features, plots
 from falllib.evaluation import comparison
+from falllib.notebook import check_parameters
+from falllib.notebook.explorer import Explorer
+from falllib.signal import resample, sliding_windows
+from falllib.studies import sweep
 
 PACKAGES = [falllib, classifiers, datasets, detectors, evaluation, features]
 NAMED = [getattr(package, name) for package in PACKAGES for name in package.__all__]
-PUBLIC = list(dict.fromkeys([*filter(callable, NAMED), plots.leaderboard]))
+HELPERS = [plots.leaderboard, plots.plot_recording, resample, sliding_windows, sweep.run, Explorer]
+HELPERS += [datasets.Dataset.windows, datasets.Dataset.map, check_parameters]
+PUBLIC = list(dict.fromkeys([*filter(callable, NAMED), *HELPERS]))
 
 
 @pytest.mark.filterwarnings("ignore:the other detectors")

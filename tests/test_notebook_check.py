@@ -221,7 +221,7 @@ def test_a_failing_cell_shows_what_changed(tmp_path):
 
 def test_counts_come_back_from_their_text_as_they_were(cohort, tmp_path):
     result = falllib.evaluate(["peak-threshold", "abdelhedi"], cohort, folds=2)
-    tables = {"recordings": result.recordings, "curves": result.curves}
+    tables = {"recordings": result.recordings.drop(columns="age"), "curves": result.curves}
     text_counts.save(tables, tmp_path)
     for key, table in tables.items():
         pd.testing.assert_frame_equal(text_counts.load(key, tmp_path), table, rtol=1e-8)

@@ -60,7 +60,7 @@ def test_the_page_on_adding_a_detector_runs(capsys):
         assert len(block.splitlines()) < 25
         exec(block, scope := {})
         assert scope["result"].summary.sensitivity_pct[0] > 50
-    assert capsys.readouterr().out.count("simulated simulated") >= len(blocks) == 3
+    assert capsys.readouterr().out.count("simulated simulated") >= len(blocks) == 4
 
 
 def test_the_tables_in_the_docs_are_those_of_the_committed_results():
@@ -85,3 +85,20 @@ def test_committed_notebooks_hold_real_outputs_and_no_local_paths(path):
 def test_the_sweeps_pick_in_the_registry_is_that_of_the_committed_sweep():
     pick = sweep.recommend(pd.read_csv(ROOT / "figures" / "07_sweep" / "sweep.csv"))
     assert pick[sweep.AXES].to_dict() == detectors.DETECTORS["sweep-pick"].keywords
+
+
+def test_the_first_notebook_is_short_and_uses_only_documented_names():
+    cells = nbformat.read(ROOT / "notebooks" / "00_start_here.ipynb", 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    assert len([line for line in code.splitlines() if line.strip()]) <= 40
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    used = re.findall(
+        r"(?:from falllib\S* import |falllib\.(?:plots\.)?|report\.)(\w+)\b(?! import)", code
+    )
+    assert len(used) > 8
+    assert [name for name in {*used} - {"data"} if f"`{name}" not in page] == []
+
+
+def test_conda_installs_what_make_installs():
+    environment = (ROOT / "environment.yml").read_text("utf-8")
+    assert all(part in environment for part in ("-c constraints.txt", ".[minirocket]", ",<3.14"))

@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.naive_bayes import GaussianNB
 
 import falllib
 from falllib.cli.arguments import build_parser
 from falllib.datasets import Dataset
-from falllib.detectors import DETECTORS
+from falllib.detectors import DETECTORS, HardNegatives
 from falllib.evaluation import Evaluation
 from scripts.released import flags, notebook_parameters, parameters, resolve
 
@@ -21,11 +22,16 @@ def release(request):
 
 
 def accepts_all_calls(now, then):
-    """The same positions and names; what had a default keeps one, and what is new has one."""
+    """The same positions and names; what had a default keeps one, and what is new has one.
+
+    A position may get a new name if its old name stays as a keyword.
+    """
     positional = [[each.strip("=") for each in side if each[0] != "*"] for side in (now, then)]
     names = [{each.strip("*=") for each in side} for side in (now, then)]
     required = [{each.strip("*") for each in side if each[-1] != "="} for side in (now, then)]
-    same_order = positional[0][: len(positional[1])] == positional[1]
+    pairs = list(zip(*positional, strict=False))
+    same_order = len(pairs) == len(positional[1])
+    same_order &= all(new == old or f"*{old}=" in now for new, old in pairs)
     return same_order and names[0] >= names[1] and required[0] <= required[1]
 
 
@@ -73,6 +79,13 @@ def test_an_evaluation_is_still_made_from_the_first_releases_tables():
     assert both.curves.sensitivity_pct.tolist() == [100, 100, 0]
     assert both.curves.false_alarms_per_hour.tolist() == [1, 0, 0]
     assert "no gyroscope" in repr(both)
+
+
+def test_hard_negatives_still_take_the_first_names_of_their_arguments():
+    """scikit-learn's checks ask for X and y."""
+    rows = np.array([[1.0], [2.0], [8.0], [9.0]])
+    judge = HardNegatives(GaussianNB()).fit(features=rows, is_fall=rows[:, 0] > 5)
+    assert (judge.decision_function(features=rows) > 0).tolist() == [False, False, True, True]
 
 
 def test_recordings_named_tfall_still_have_no_rate_per_hour(cohort):

@@ -4,9 +4,10 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin, OutlierMixin
+from sklearn.base import BaseEstimator, OutlierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from falllib.classifiers.binary import BinaryClassifier
 from falllib.signal import FloatArray, IntArray
 
 _NEAR = 1e-3  # of the squared radius: closer than this, the matrix identity loses its digits
@@ -69,19 +70,21 @@ class ABOD(OutlierMixin, BaseEstimator):
         return self
 
 
-class OrdinaryMemory(ClassifierMixin, BaseEstimator):
+class OrdinaryMemory(BinaryClassifier):
     """ABOD in a classifier's place: it remembers some negatives, and an outlier is a fall."""
 
     def __init__(self, *, size: int = 200) -> None:
         self.size = size
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        ordinary = np.asarray(X)[~np.asarray(y, bool)]
+        features, labels = self._check_training(X, y)
+        ordinary = features[labels == self.classes_[0]]
         self.abod_ = ABOD().fit(np.random.default_rng(0).permutation(ordinary)[: self.size])
         return self
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
-        return -self.abod_.decision_function(X)
+        features = self._check_query(X)
+        return -self.abod_.decision_function(features)
 
     def cost(self) -> tuple[float, float]:
         """Operations for one row, and bytes."""

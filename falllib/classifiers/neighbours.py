@@ -18,7 +18,8 @@ class KNeighborsClassifier(neighbors.KNeighborsClassifier):
     ) -> Any:
         count, stored = n_neighbors or self.n_neighbors, self._fit_X
         is_plain = self.effective_metric_ == "euclidean" and isinstance(X, np.ndarray)
-        suits = is_plain and X.shape[1:] == stored.shape[1:] and np.isfinite(X).all()
+        is_plain = is_plain and X.dtype.kind == "f" and X.shape[1:] == stored.shape[1:]
+        suits = is_plain and np.isfinite(X).all()
         if return_distance or not suits or len(stored) < _GROUP * (count + _SPARE):
             return super().kneighbors(X, n_neighbors, return_distance)
         centre = stored.mean(axis=0, dtype=float)

@@ -12,12 +12,13 @@ from sklearn.ensemble import (
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
-from sklearn.svm import SVC, LinearSVC
+from sklearn.svm import LinearSVC
 from sklearn.tree import DecisionTreeClassifier
 
 from falllib._plumbing.errors import FalllibError
 from falllib.classifiers.abod import OrdinaryMemory
 from falllib.classifiers.cascade import Cascade
+from falllib.classifiers.kernels import SVC
 from falllib.classifiers.neighbours import KNeighborsClassifier
 from falllib.classifiers.quadratic import QuadraticSVC
 

@@ -1,6 +1,6 @@
 """Labelled recordings, packed in one array so that caching and sending them is cheap."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, overload
@@ -10,12 +10,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from falllib._plumbing.errors import FalllibError
+from falllib.datasets.windows import as_sensors, check_layout, labelled_windows
 from falllib.recording import Recording
-from falllib.signal import FloatArray
+from falllib.signal import BoolArray, FloatArray
 
 ELDERLY_FROM_AGE = 60
 _UNTIMED = ("tfall", "tfall-handbag")
 _UNSCRIPTED = "ordinary wear"
+_LABELS = ["name", "subject", "activity", "impacts_s", "placement", "unscripted"]
 _FACTS = ["placement", "unscripted"]  # in the table only while they differ between recordings
 
 
@@ -23,7 +25,8 @@ _FACTS = ["placement", "unscripted"]  # in the table only while they differ betw
 class Dataset(Sequence[Recording]):
     """A sequence of recordings, and a ``table`` with one row for each.
 
-    Get one from :func:`falllib.load_dataset` or :meth:`from_recordings`.
+    Get one from :func:`falllib.load_dataset` or :meth:`from_recordings`. ``data[3]`` is one
+    recording, and ``data[[1, 2]]`` a dataset of two. :meth:`windows` gives ``X, y, groups``.
 
     Parameters
     ----------
@@ -128,8 +131,87 @@ class Dataset(Sequence[Recording]):
 
     def select(self, mask: ArrayLike) -> "Dataset":
         """The recordings where ``mask`` is true, such as ``data.select(data.table.elderly)``."""
-        table = self.table[np.asarray(mask, bool)].reset_index(drop=True)
-        return _with_common_facts(replace(self, table=table))
+        return self._with_rows(self.table[np.asarray(mask, bool)])
+
+    def map(self, function: Callable[[Recording], Recording]) -> "Dataset":
+        """A dataset of altered recordings, with the same people, descriptions and labels.
+
+        Parameters
+        ----------
+        function : callable
+            From a recording to a new one, best made with ``dataclasses.replace``. If the new one
+            has no name and no subject, it takes the old one's labels. A device cannot look ahead,
+            so neither should this function: falllib cannot check that here.
+
+        Returns
+        -------
+        Dataset
+
+        Examples
+        --------
+        >>> from falllib.datasets import simulate
+        >>> data = simulate(subjects=1, trials=1)
+        >>> clipped = data.map(lambda each: replace(each, acc_g=each.acc_g.clip(-2, 2)))
+        >>> float(clipped[-1].acc_g.max()), clipped.table.age.equals(data.table.age)
+        (2.0, True)
+        """
+        altered = (_with_labels_of(each, function(each)) for each in self)
+        about = {name: self.about[name] for name in ("lab", "timed", "left_out")}
+        if self.unscripted:
+            about["unscripted"] = self.unscripted
+        new = self.from_recordings(self.name, altered, **about)
+        table = self.table.drop(columns=_FACTS, errors="ignore").reset_index(drop=True)
+        return replace(
+            new, table=table.assign(**new.table.drop(columns=["description", "elderly"]))
+        )
+
+    def windows(
+        self,
+        rate_hz: float = 50.0,
+        window_s: float = 3.0,
+        hop_s: float = 0.3,
+        *,
+        sensors: str | Sequence[str] = "acc",
+        impact_at: float = 0.5,
+    ) -> tuple[FloatArray, BoolArray, np.ndarray]:
+        """``X, y, groups`` for scikit-learn, labelled by the rule that a WindowDetector trains on.
+
+        A window is a fall if its impact lies ``impact_at`` of the way through, give or take one
+        hop or a quarter of the window, whichever is less. **Other windows that hold part of a fall
+        are left out**: those that end from 1 s before an impact to 10 s after it. An alarm there
+        is neither needed nor false. Windows with a gap are left out too.
+
+        As in an evaluation, the wearer is taken to hold still before and after each recording. So
+        its first and last windows are partly that stillness, and a fall near an end is not lost.
+
+        Parameters
+        ----------
+        rate_hz, window_s, hop_s : float
+            The sampling rate, a window's length, and the time from one window to the next.
+        sensors : "acc", "gyro" or a list of both
+            Each gives three channels, in g or deg/s. The accelerometer's come first.
+        impact_at : float
+            From 0, the start of the window, to 1, its end.
+
+        Returns
+        -------
+        X : array of shape (windows, channels, samples)
+        y : array of bool
+            True for a fall.
+        groups : array of str
+            Each window's subject. Split by it, since neighbouring windows are nearly the same.
+
+        Examples
+        --------
+        >>> from falllib.datasets import simulate
+        >>> X, y, groups = simulate(subjects=2, trials=1).windows(25, window_s=3.6, hop_s=0.6)
+        >>> X.shape[1:], int(y.sum()), sorted(set(groups.tolist()))
+        ((3, 90), 24, ['SIM01', 'SIM02'])
+        """
+        check_layout(rate_hz, window_s, hop_s)
+        if "gyro" in as_sensors(sensors) and "gyro" not in self.sensors:
+            raise FalllibError(f"{self.name} has no gyroscope. Ask for sensors='acc'.")
+        return labelled_windows(self, as_sensors(sensors), rate_hz, window_s, hop_s, impact_at)
 
     def by_kind(self) -> list["Dataset"]:
         """One dataset for each placement, with any unscripted recordings apart."""
@@ -158,10 +240,17 @@ class Dataset(Sequence[Recording]):
     def __getitem__(self, index: int) -> Recording: ...
     @overload
     def __getitem__(self, index: slice) -> list[Recording]: ...
-    def __getitem__(self, index: int | slice) -> Recording | list[Recording]:
+    @overload
+    def __getitem__(self, index: list[int] | np.ndarray | pd.Series) -> "Dataset": ...
+    def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return list(self.at(index))
+        if np.ndim(index):
+            return self._with_rows(self.table.iloc[np.asarray(index) if len(index) else []])
         return self._recording(self.table.iloc[index].to_dict())
+
+    def _with_rows(self, table: pd.DataFrame) -> "Dataset":
+        return _with_common_facts(replace(self, table=table.reset_index(drop=True)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Leaves out the views, so that joblib can send the one memory map by reference.
@@ -190,6 +279,25 @@ class Dataset(Sequence[Recording]):
         if np.may_share_memory(recording.acc_g, acc):
             self._made[key] = recording
         return recording
+
+
+def _with_labels_of(old: Recording, new: Any) -> Recording:
+    """A recording that was built from samples alone gets the old one's labels."""
+    if not isinstance(new, Recording):
+        raise FalllibError(
+            f"The function gave a {type(new).__name__} for {old.label}. Return a Recording, such "
+            "as dataclasses.replace(recording, acc_g=new_samples)."
+        )
+    if not (new.name or new.subject):
+        kept = {name: getattr(new, name) or getattr(old, name) for name in _LABELS}
+        worn_s = old.worn_s if np.isinf(new.worn_s).all() else new.worn_s
+        new = replace(new, worn_s=worn_s, **kept)
+    if new.impacts_s and new.impacts_s[-1] > new.duration_s + 1:
+        raise FalllibError(
+            f"{old.label} now lasts {new.duration_s:.1f} s, but has an impact at "
+            f"{new.impacts_s[-1]:g} s. If the function cuts or stretches it, move impacts_s too."
+        )
+    return new
 
 
 def _with_common_facts(data: Dataset) -> Dataset:

@@ -48,14 +48,19 @@ class FeatureSet:
     sensors: tuple[str, ...] = ("acc",)
 
 
+def _summary(windows: FloatArray) -> FloatArray:
+    """In single precision, its sums and logarithms would differ between processors."""
+    return summary_features(windows.astype(np.float64))
+
+
 _MEAN_STD = partial(segment_features, spread="std", segments=1)
 FEATURE_SETS = {
     "mean-std": FeatureSet(_MEAN_STD, 9),
     "mean-range": FeatureSet(partial(segment_features, spread="range", segments=1), 9),
     "nguyen": FeatureSet(nguyen_features, 30),
     "mezghani": FeatureSet(mezghani_features, 24),
-    "zurbuchen": FeatureSet(summary_features, 120),  # its 44 features of the accelerometer
-    "zurbuchen-88": FeatureSet(summary_features, 240, ("acc", "gyro")),
+    "zurbuchen": FeatureSet(_summary, 120),  # its 44 features of the accelerometer
+    "zurbuchen-88": FeatureSet(_summary, 240, ("acc", "gyro")),
     "zhao": FeatureSet(gyroscope_features, 20, ("gyro",)),  # its units scale with the rate
     "mean-std-gyro": FeatureSet(_MEAN_STD, 18, ("acc", "gyro")),
 }

@@ -1,4 +1,4 @@
-"""What would make an evaluation misleading, found before any work is done."""
+"""What would make an evaluation misleading, most of it found before any work is done."""
 
 import warnings
 import zlib
@@ -12,8 +12,10 @@ import numpy as np
 
 from falllib._plumbing.errors import FalllibError
 from falllib.datasets.dataset import Dataset
-from falllib.detectors.engine.outside import optional
+from falllib.detectors.engine.base import Detector
+from falllib.detectors.engine.outside import Thresholded, optional
 from falllib.evaluation.plan import Plan
+from falllib.evaluation.trials import Outcome
 from falllib.features.peaks import tilt_deg
 from falllib.recording import upright
 
@@ -56,6 +58,27 @@ def warn_if_trained_on(name: str, fitted: Any, tests: Sequence[Dataset]) -> None
     for test in tests:
         if test.name in seen or optional(fitted, "subjects_") & set(test.table.subject):
             _warn(f"{name} was trained on {test.name}, so these are not held-out scores")
+
+
+def warn_if_trained_again(name: str, detector: Any) -> None:
+    is_fitted = isinstance(detector, Detector) and detector.__sklearn_is_fitted__()
+    if is_fitted or (isinstance(detector, Thresholded) and detector.subjects_):
+        _warn(
+            f"{name} is already trained, but a copy of it is trained again on this data, and that "
+            "copy is scored. To score it as it is, pass sklearn.frozen.FrozenEstimator(model), or "
+            "give the data as test="
+        )
+
+
+def warn_of_looking_ahead(plan: Plan, outcomes: Sequence[Outcome]) -> None:
+    for label, outcome in zip(plan.labels, outcomes, strict=True):
+        if outcome.changed_by_a_cut:
+            _warn(
+                f"{label.detector} looks ahead: its earlier {outcome.changed_by_a_cut} changed "
+                "when a recording was cut short. A device cannot do that, so its results are too "
+                "good. Date each decision at the newest sample that it uses. Do not filter both "
+                "ways (filtfilt), and do not scale by the whole recording"
+            )
 
 
 def worn_as_intended(model: Any, data: list[Dataset]) -> list[Dataset]:

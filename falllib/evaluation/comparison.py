@@ -11,9 +11,10 @@ import pandas as pd
 from falllib._plumbing.errors import FalllibError
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.registry import DETECTORS
-from falllib.evaluation import labs
+from falllib.evaluation import checks, labs
 from falllib.evaluation.inputs import Data, as_datasets, named
 from falllib.evaluation.metrics import COUNTS, RATES, with_rates
+from falllib.evaluation.plan import joined_names
 from falllib.evaluation.protocol import evaluate
 from falllib.evaluation.results import KEYS
 from falllib.evaluation.statistics import intervals, mean_over_labs, paired_intervals
@@ -32,21 +33,25 @@ def compare(
     *,
     test: Data | None = None,
     by: str = "subject",
+    folds: Any = 5,
+    against: Sequence[str] | None = None,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
     """One detector beside the built-in ones, on the same recordings and folds.
 
     The others' counts come with falllib, so only yours is computed. If they were not scored on
-    these very samples, they are computed too, with a warning.
+    these very samples and folds, they are computed too, with a warning.
 
     Parameters
     ----------
     detector : object, name, or a dict that names one
-    dataset, test, n_jobs
+    dataset, test, folds, n_jobs
         As for :func:`falllib.evaluate`. By default SisFall; by lab, all the labs and unscripted
         hours behind the ranking in notebook 10.
     by : {"subject", "lab"}
         With ``"lab"``, each lab is left out in turn, and all detectors train on the same data.
+    against : list of str, optional
+        The built-in detectors to show. By default all of them.
 
     Returns
     -------
@@ -71,22 +76,34 @@ def compare(
     train, tests = as_datasets(default if dataset is None else dataset), as_datasets(test)
 
     def counted(detectors: dict[str, Any]) -> pd.DataFrame:
-        if training := "placement" if by == "lab" else None:
+        training = "placement" if by == "lab" else None
+        if training:
             detectors = {name: labs.across_labs(name, each) for name, each in detectors.items()}
-        result = evaluate(detectors, train, test=tests, by=by, training=training, n_jobs=n_jobs)
+        result = evaluate(
+            detectors, train, test=tests, by=by, training=training, folds=folds, n_jobs=n_jobs
+        )
         if result.recordings.empty:
             raise FalllibError(f"The detector {result.skipped.reason[0]}. Choose other data.")
         return result.by_subject[BY_SUBJECT]
 
-    (name,) = detectors
+    ((name, yours),) = detectors.items()
+    if by == "lab":  # evaluate will see only an untrained copy
+        checks.warn_if_trained_again(name, yours)
+    rivals = named(against or (labs.LINE_UP if by == "lab" else list(DETECTORS)))
     name = f"{name} (yours)" if name in DETECTORS else name
     mine = counted(detectors).assign(detector=name)
-    others = _committed(mine, by) if _are_the_committed_samples([*train, *tests]) else None
+    has_usual_folds = folds == 5 or by == "lab" or bool(tests)
+    others = None
+    if has_usual_folds and _are_the_committed_samples([*train, *tests]):
+        others = _committed(mine, by, joined_names(train))
+    if others is not None and against:
+        are_all_there = set(rivals) <= set(others.detector)
+        others = others[others.detector.isin(rivals)] if are_all_there else None
     if others is None:
         warnings.warn(
             "the other detectors were not run on this data, so they run now", stacklevel=2
         )
-        others = counted(named(labs.LINE_UP if by == "lab" else list(DETECTORS)))
+        others = counted(rivals)
     rows = pd.concat([mine, others[others.test.isin(mine.test)]])
     if by == "lab":
         return _over_labs(rows, train, name)
@@ -118,11 +135,16 @@ def _are_the_committed_samples(data: Sequence[Dataset]) -> bool:
     return True
 
 
-def _committed(mine: pd.DataFrame, by: str) -> pd.DataFrame | None:
+def _committed(mine: pd.DataFrame, by: str, train: str) -> pd.DataFrame | None:
     """The committed rows, if they have the same training sets, people, falls and hours."""
     board = pd.read_csv(COMMITTED_BY_LAB if by == "lab" else COMMITTED)
-    keys, pairs = ["train", "test", "subject", "falls"], mine[["train", "test"]].drop_duplicates()
-    theirs, ours = (r.drop_duplicates(keys).sort_values(keys) for r in (board.merge(pairs), mine))
+    split = ["train", "test"]
+    if (mine.train == "").all():  # a frozen model has no training set here
+        board = board if by == "lab" else board[board.train == train]
+        split = ["test"]
+    keys, pairs = [*split, "subject", "falls"], mine[split].drop_duplicates()
+    theirs = board.merge(pairs).drop_duplicates(keys).sort_values(keys)
+    ours = mine.drop_duplicates(keys).sort_values(keys)
     same = theirs[keys].to_numpy().tolist() == ours[keys].to_numpy().tolist()
     if same and np.allclose(theirs.hours, ours.hours, equal_nan=True):
         return board if by == "lab" else board.merge(pairs)

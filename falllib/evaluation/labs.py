@@ -5,6 +5,7 @@ from typing import Any
 from falllib.datasets.places import dataset_names
 from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.judges import clone
+from falllib.detectors.engine.wrapped import Tuned
 
 LINE_UP = [
     *["impact-net", "impact-posture", "cnn", "minirocket", "saleh-std", "nguyen-mlp"],
@@ -23,4 +24,6 @@ def across_labs(name: str, detector: Any) -> Any:
     """Every detector that can do so also trains on altered copies of the recordings."""
     if isinstance(detector, Detector):
         return clone(detector).set_params(augment=True, **_SETTINGS.get(name, {}))
+    if isinstance(detector, Tuned) and isinstance(detector.search.estimator, Detector):
+        return detector.with_params(augment=True)
     return detector

@@ -8,7 +8,8 @@ import numpy as np
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.base import require_falls
 from falllib.detectors.engine.outside import optional
-from falllib.evaluation import splits
+from falllib.detectors.engine.wrapped import Frozen
+from falllib.evaluation import causality, splits
 from falllib.evaluation.splits import Subset
 from falllib.evaluation.trials import Trial
 
@@ -31,11 +32,13 @@ class Plan:
         self.skipped: list[tuple[str, str, str, str]] = []
 
     def in_folds(
-        self, name: str, detector: Any, data: Sequence[Dataset], folds: int, seed: int = 0
+        self, name: str, detector: Any, data: Sequence[Dataset], folds: Any, seed: int = 0
     ) -> range:
         """Each fold of subjects on a model of the others. Returns the positions of the trials."""
         first = len(self.trials)
-        if self._can_run(name, detector, data, data):
+        if isinstance(detector, Frozen):
+            self.transfer(name, detector, [], data)
+        elif self._can_run(name, detector, data, data):
             for fold, (train, tests) in enumerate(splits.by_subject(data, folds, seed)):
                 self.add(Label(name, joined_names(data), fold), detector, train, tests)
         return range(first, len(self.trials))
@@ -44,6 +47,8 @@ class Plan:
         self, name: str, detector: Any, train: Sequence[Dataset], tests: Sequence[Dataset]
     ) -> None:
         """A model of all of ``train``, or without that the detector as it is, on each test."""
+        if isinstance(detector, Frozen):
+            detector, train = detector.model, []
         if tests := [test for test in tests if self._can_run(name, detector, train, [test])]:
             whole = ([Subset.whole(each) for each in side] for side in (train, tests))
             self.add(Label(name, joined_names(train)), detector, *whole)
@@ -57,6 +62,9 @@ class Plan:
         new: Sequence[Dataset] = (),
     ) -> None:
         """Each dataset, or each ``new`` one, on a model of the other labs in ``data``."""
+        if isinstance(detector, Frozen):
+            self.transfer(name, detector, [], new or data)
+            return
         usable = [each for each in data if not skip_reason(detector, [each])]
         training = training or optional(detector, "training")
         for train, tests in splits.by_lab(new or data, usable, training):
@@ -71,7 +79,8 @@ class Plan:
     def add(self, label: Label, detector: Any, train: list[Subset], tests: list[Subset]) -> None:
         """A trial without tests gives back its model.
 
-        A detector's first trial also finds its cost, on every fifth recording without a fall.
+        A detector's first trial also finds its cost, on every fifth recording without a fall,
+        and checks that it does not look ahead.
         """
         if train:
             require_falls(each.data.table.is_fall.iloc[each.rows].any() for each in train)
@@ -79,7 +88,8 @@ class Plan:
         if is_first and tests and not tests[0].is_long and optional(detector, "device_cost"):
             ordinary = np.flatnonzero(~tests[0].data.table.is_fall)[::5]
             sample = [Subset(tests[0].data, ordinary)] if len(ordinary) else []
-        trial = Trial(detector, train, tests, sample, self._curves, not tests, self._rule)
+        probes = causality.probes(tests[0]) if is_first and tests else []
+        trial = Trial(detector, train, tests, sample, self._curves, not tests, self._rule, probes)
         self.trials.append(trial)
         self.labels.append(label)
 

@@ -8,6 +8,7 @@ import warnings
 from typing import Any
 
 from falllib._plumbing.errors import FalllibError
+from falllib.detectors.engine.wrapped import Frozen
 from falllib.evaluation import checks
 from falllib.evaluation.inputs import Data, as_datasets, named, with_budget
 from falllib.evaluation.plan import Plan
@@ -27,7 +28,7 @@ def evaluate(
     by: str = "subject",
     training: str | None = None,
     threshold_rule: str = "daily",
-    folds: int = 5,
+    folds: Any = 5,
     seed: int = 0,
     false_alarms_per_hour: float | None = None,
     n_jobs: int | None = None,
@@ -37,9 +38,11 @@ def evaluate(
     Parameters
     ----------
     detector : object, name, or a list or dict of them
-        Anything with ``fit(recordings)`` and either ``detect(recording) -> alarm times`` or
-        ``scores(recording) -> (times_s, scores)``. An optional ``sensors``
-        attribute says what it needs; it is skipped where a sensor is missing.
+        A :class:`~falllib.detectors.WindowDetector`, or anything with ``fit(recordings)`` and
+        either ``detect(recording) -> alarm times`` or ``scores(recording) -> (times_s, scores)``.
+        It is skipped where one of its ``sensors`` is missing. A copy is trained for each fold,
+        unless it is in a ``FrozenEstimator``. A search such as ``GridSearchCV`` is run again on
+        each fold's training people. A name may be ``"module:name"``.
     dataset : name, folder, Dataset, a list of them, or a list of recordings
         Without ``test``, it is split into ``folds`` by subject.
     test : the same, optional
@@ -56,8 +59,11 @@ def evaluate(
         Every threshold maximises the falls caught (%) minus the false alarms per hour of scripted
         activity. If the training data has unscripted hours, ``"daily"`` also subtracts three
         points for each false alarm in 24 of those hours.
-    folds, seed : int
-        Into how many groups the people are split, and by which shuffle.
+    folds : int or scikit-learn splitter
+        Into how many groups the people are split. A splitter such as ``LeaveOneGroupOut()`` gets
+        the subjects as its groups.
+    seed : int
+        Which shuffle of the people a number of ``folds`` uses.
     false_alarms_per_hour : float, optional
         A budget within which each detector's threshold is chosen, on training subjects.
     n_jobs : int, optional
@@ -79,7 +85,8 @@ def evaluate(
     0       abdelhedi  simulated     18
     1  peak-threshold  simulated     18
     """
-    detectors, train, tests = named(detector), as_datasets(dataset), as_datasets(test)
+    train, tests = as_datasets(dataset), as_datasets(test)
+    detectors = named(detector, trains=bool(train))
     if not train and (not tests or false_alarms_per_hour is not None):
         raise FalllibError(
             "There is nothing to train on. Give a dataset, or a fitted detector with test= and "
@@ -98,11 +105,14 @@ def evaluate(
 
     plan = Plan(threshold_rule=threshold_rule)
     for name, each in detectors.items():
+        if isinstance(each, Frozen) or not train:
+            checks.warn_if_trained_on(name, each, tests or train)
+        else:
+            checks.warn_if_trained_again(name, each)
         each = with_budget(name, each, false_alarms_per_hour)
         if by == "lab":
             plan.by_lab(name, each, train, training, tests)
         elif tests:
-            checks.warn_if_trained_on(name, each, [] if train else tests)
             plan.transfer(name, each, train, tests)
         else:
             plan.in_folds(name, each, train, folds, seed)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from falllib._plumbing.errors import FalllibError
 from falllib.evaluation.metrics import COUNTS, RATES, with_rates
 from falllib.evaluation.statistics import intervals
 from falllib.scoring.thresholds import Curve, operating_curve
@@ -93,11 +94,20 @@ class Evaluation:
         return table.rename(columns={"unscripted": "covers"}).join(daily).reset_index(drop=True)
 
     def by(self, *columns: str) -> pd.DataFrame:
-        """The summary for each value of some columns of ``recordings``, such as ``"elderly"``."""
+        """The summary for each value of some columns of ``recordings``, such as ``"age"``.
+
+        Recordings for which a value is not known are left out.
+        """
         keys, rows = [*KEYS, *columns], self.recordings.reset_index(drop=True)
         if rows.empty:
             return pd.DataFrame(columns=[*keys, *_SUMMARY, *_DELAYS, *_APART])
         rows = rows.assign(**{name: value for name, value in _ASSUMED.items() if name not in rows})
+        if unknown := [name for name in columns if name not in rows]:
+            raise FalllibError(
+                f"{unknown[0]!r} is not known for these recordings. Add that column to the "
+                f"dataset's table before you evaluate, or choose from {', '.join(map(str, rows))}."
+            )
+        rows = rows.dropna(subset=list(columns), ignore_index=True)
         quiet = (100.0 * (rows.false_alarms == 0)).where(rows.falls == 0)
         groups = rows.assign(specificity_pct=quiet).groupby(keys, sort=False)
         sums = with_rates(groups[COUNTS].sum(min_count=1))

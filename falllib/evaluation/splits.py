@@ -1,12 +1,15 @@
 """Step 1 of an evaluation: who is trained on, and who is tested."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from numbers import Integral
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from falllib._plumbing.errors import FalllibError
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.table import FeatureTable
 from falllib.recording import Recording
@@ -39,18 +42,65 @@ class Subset(NamedTuple):
 
 
 def by_subject(
-    data: Sequence[Dataset], folds: int, seed: int = 0
+    data: Sequence[Dataset], folds: Any, seed: int = 0
 ) -> Iterator[tuple[list[Subset], list[Subset]]]:
-    """The training and test sets of each fold. A subject's name is one person in all datasets."""
-    table = pd.concat([each.table[["subject", "is_fall"]] for each in data], keys=range(len(data)))
-    fold_of = pd.Series(subject_folds(table.subject, table.is_fall, folds, seed=seed), table.index)
+    """The training and test sets of each fold. A subject's name is one person in all datasets.
 
-    def subsets(chosen: pd.Series) -> list[Subset]:
-        rows = (np.flatnonzero(chosen[at]) for at in range(len(data)))
-        return [Subset(*pair) for pair in zip(data, rows, strict=True) if len(pair[1])]
+    ``folds`` is their number, or a scikit-learn splitter.
+    """
+    table = pd.concat([each.table[["subject", "is_fall"]] for each in data], ignore_index=True)
+    starts = np.cumsum([0, *map(len, data)])
 
-    for fold in range(folds):
-        yield subsets(fold_of != fold), subsets(fold_of == fold)
+    def subsets(rows: IntArray) -> list[Subset]:
+        found = []
+        for dataset, start, stop in zip(data, starts, starts[1:], strict=False):
+            own = np.unique(rows[(rows >= start) & (rows < stop)]) - start
+            found += [Subset(dataset, own)] if len(own) else []
+        return found
+
+    pairs = _split(table, folds) if _is_splitter(folds) else _dealt(table, folds, seed)
+    for train, test in pairs:
+        yield subsets(train), subsets(test)
+
+
+def _is_splitter(folds: Any) -> bool:
+    return hasattr(folds, "split") and not isinstance(folds, str)
+
+
+def _dealt(table: pd.DataFrame, folds: Any, seed: int) -> list[tuple[IntArray, IntArray]]:
+    if not isinstance(folds, Integral):
+        raise FalllibError(
+            f"folds is {folds!r}. Give a whole number, or a scikit-learn splitter such as "
+            "LeaveOneGroupOut()."
+        )
+    fold_of = subject_folds(table.subject, table.is_fall, int(folds), seed=seed)
+    return [(np.flatnonzero(fold_of != k), np.flatnonzero(fold_of == k)) for k in range(folds)]
+
+
+def _split(table: pd.DataFrame, splitter: Any) -> list[tuple[IntArray, IntArray]]:
+    """Each recording is a sample. Its label says whether it is a fall, and its group is who."""
+    name, subjects = type(splitter).__name__, table.subject.to_numpy()
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The groups parameter is ignored")
+            pairs = list(splitter.split(table, table.is_fall.to_numpy(), subjects))
+    except ValueError as error:
+        raise FalllibError(f"{name} cannot split these recordings: {error}") from None
+    shared = [set(subjects[train]) & set(subjects[test]) for train, test in pairs]
+    if any(shared):
+        warnings.warn(
+            f"{name} puts the same person on both sides of a split, such as "
+            f"{min(set().union(*shared))!r}, so the scores do not hold for new people. Use a "
+            "splitter by group, such as GroupKFold or LeaveOneGroupOut",
+            stacklevel=2,
+        )
+    if np.bincount(np.concatenate([test for _, test in pairs])).max() > 1:
+        warnings.warn(
+            f"{name} tests some recordings more than once, and each test is counted. So the "
+            "intervals are too narrow. GroupKFold tests each recording once",
+            stacklevel=2,
+        )
+    return pairs
 
 
 def by_lab(

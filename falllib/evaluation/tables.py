@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from falllib._plumbing.tasks import run_tasks
+from falllib.evaluation import checks
 from falllib.evaluation.metrics import COUNTS
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.results import KEYS, Evaluation, curve_table, stacked
@@ -16,6 +17,8 @@ from falllib.scoring.thresholds import operating_curve
 from falllib.scoring.traces import Traces
 
 _ABOUT = ["name", "subject", "elderly", "activity", "description"]
+# The other columns of a dataset's table, such as age, are facts that results can be grouped by.
+_NOT_FACTS = [*_ABOUT, "is_fall", "impacts_s", "rate_hz", "duration_s", "worn_s", "first_sample"]
 _OF_DATASET = ["lab", "placement", "unscripted"]
 _MISTAKES = {"missed_s": "missed fall", "false_alarms_s": "false alarm"}
 
@@ -28,6 +31,7 @@ def run_plans(*plans: Plan, label: str, n_jobs: int | None = None) -> list[Evalu
 
 
 def summarise(plan: Plan, outcomes: Sequence[Outcome], n_jobs: int | None = None) -> Evaluation:
+    checks.warn_of_looking_ahead(plan, outcomes)
     found = by_test(plan, outcomes)
     scored = [(table, traces) for table, traces in found if traces]
     curves = run_tasks(operating_curve, [(t, 50) for _, t in scored], "Curves", n_jobs=n_jobs)
@@ -65,10 +69,14 @@ def by_test(plan: Plan, outcomes: Sequence[Outcome]) -> list[tuple[pd.DataFrame,
         counted, own = pd.concat(folds), scores[detector, train, data]
         about = {"detector": detector, "train": train, "test": data.name}
         about |= {name: data.about[name] for name in _OF_DATASET}
-        table = pd.DataFrame(about, counted.index.sort_values())
-        table = table.join(data.table[_ABOUT].reset_index(drop=True)).join(counted)
+        order = np.argsort(counted.index, kind="stable")
+        rows = counted.index[order]  # a splitter may test a recording twice
+        further = data.table.columns.difference([*_NOT_FACTS, *about, *counted], sort=False)
+        facts = data.table.iloc[rows].set_axis(rows)
+        parts = pd.DataFrame(about, rows), facts[_ABOUT], counted.iloc[order], facts[further]
+        table = pd.concat(parts, axis=1)
         has_curve = data.timed and own and table.falls.any()
-        traces = Traces.join(own).take(np.argsort(counted.index)) if has_curve else None
+        traces = Traces.join(own).take(order) if has_curve else None
         found.append((table if data.timed else table.assign(hours=np.nan), traces))
     return found
 

@@ -12,8 +12,12 @@ import numpy as np
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.abilities import Placeable
 from falllib.detectors.engine.judges import clone
+from falllib.detectors.engine.replay import replay_alarms, replay_scores
 from falllib.detectors.engine.table import FeatureTable
+from falllib.detectors.engine.wrapped import Tuned
+from falllib.evaluation.causality import looks_ahead
 from falllib.evaluation.splits import Subset
+from falllib.recording import Recording
 from falllib.scoring.traces import Traces
 
 
@@ -28,6 +32,7 @@ class Trial:
     keep_scores: bool = True
     keep_model: bool = False
     threshold_rule: str = "daily"
+    probes: Sequence[Recording] = ()  # replayed cut short, to see whether it looks ahead
 
 
 class Outcome(NamedTuple):
@@ -35,6 +40,7 @@ class Outcome(NamedTuple):
     scores: list[Traces | None]  # for each test, less the threshold
     costs: list[tuple[float, float]]  # operations per second, and bytes
     model: Any
+    changed_by_a_cut: str  # "alarms" or "scores", if the model looks ahead
 
 
 def run_trial(trial: Trial) -> Outcome:
@@ -49,7 +55,8 @@ def run_trial(trial: Trial) -> Outcome:
         wanted = trial.keep_scores and outside.has_threshold(model) and not test.disturb
         scores.append(traces if wanted else None)
     costs = [cost(model, replay(model, sample)) for sample in trial.cost_sample]
-    return Outcome(counts, scores, costs, model if trial.keep_model else None)
+    changed = looks_ahead(model, trial.probes)
+    return Outcome(counts, scores, costs, model if trial.keep_model else None, changed)
 
 
 def compute_features(detector: Any, subset: Subset, training: bool = False) -> FeatureTable:
@@ -61,14 +68,20 @@ def compute_features(detector: Any, subset: Subset, training: bool = False) -> F
 
 def fit(detector: Any, train: Sequence[Subset], threshold_rule: str = "daily") -> Any:
     """A fitted copy of the detector, with a threshold from these people alone."""
+    if isinstance(detector, Tuned):
+        return detector.best_of(_recordings(train), threshold_rule)
     model = clone(detector)
     if outside.has_threshold(model):
         model.threshold_rule = threshold_rule
     if outside.is_made_of_parts(model):
         model.fit_described(FeatureTable.join([compute_features(model, s, True) for s in train]))
     else:
-        model.fit([recording for subset in train for recording in subset.recordings()])
+        model.fit(_recordings(train))
     return model
+
+
+def _recordings(subsets: Sequence[Subset]) -> list[Recording]:
+    return [recording for subset in subsets for recording in subset.recordings()]
 
 
 def replay(model: Any, test: Subset) -> Traces:
@@ -78,9 +91,9 @@ def replay(model: Any, test: Subset) -> Traces:
             return Traces.join([model.margins_of_long(each) for each in test.recordings()])
         return model.margins(compute_features(model, test))
     if outside.has_threshold(model):
-        traces = Traces.join([outside.replay_scores(model, each) for each in test.recordings()])
+        traces = Traces.join([replay_scores(model, each) for each in test.recordings()])
         return traces.minus(model.threshold_)
-    return Traces.join([outside.replay_alarms(model, each) for each in test.recordings()])
+    return Traces.join([replay_alarms(model, each) for each in test.recordings()])
 
 
 def cost(model: Any, ordinary: Traces) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Feature sets: windows of shape (n, channels, samples) in, one row per window out.
 
-Each function has a companion that names its columns.
+Each function has a companion that names its columns. Each paper's is also a transformer.
 """
 
 import lazy_loader

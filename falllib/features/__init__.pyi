@@ -7,11 +7,16 @@ from .moments import (
 )
 from .segments import segment_features, segment_names
 from .summary import summary_features, summary_names
+from .transformers import GyroscopeFeatures, NguyenFeatures, SegmentFeatures, SummaryFeatures
 
 __all__ = [
     "GYROSCOPE_NAMES",
     "MEZGHANI_NAMES",
     "NGUYEN_NAMES",
+    "GyroscopeFeatures",
+    "NguyenFeatures",
+    "SegmentFeatures",
+    "SummaryFeatures",
     "gyroscope_features",
     "mezghani_features",
     "nguyen_features",

@@ -33,6 +33,12 @@ class Explorer:
     data : Dataset
     folds : int
         The number of groups of people. Each group is scored by a model of the others.
+
+    Examples
+    --------
+    >>> from falllib.datasets import simulate
+    >>> explorer = Explorer("peak-threshold", simulate(subjects=2, trials=1), folds=2)
+    >>> view = explorer.view  # show it as the last line of a cell in JupyterLab
     """
 
     def __init__(self, detectors: Any, data: Dataset, *, folds: int = 5) -> None:

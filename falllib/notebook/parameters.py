@@ -98,7 +98,7 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["others", "transfer_to", "within", "confirm_on", "compared_at"], _NAMES),
     "rates_hz": _either(_either(_RATES, _POSITIVE), _NONE),
     "blocks": _number("an even number of 2 or more", lambda n: n >= 2 and n % 2 == 0, Integral),
-    "folds": _whole(2),
+    "folds": _either(_whole(2), Kind("a splitter", lambda value: hasattr(value, "get_n_splits"))),
     "smoothing_s": _either(_POSITIVE, _NONE),
     "smoothing_order": _whole(0),
     "contamination": _number("a share above 0 and up to 0.5", lambda value: 0 < value <= 0.5),
@@ -128,6 +128,10 @@ def check_parameters(variables: MutableMapping[str, Any]) -> None:
     ----------
     variables : dict
         The notebook's ``globals()``. It is changed in place.
+
+    Returns
+    -------
+    None
 
     Examples
     --------

@@ -28,7 +28,21 @@ def plot_signal(
 
 
 def plot_recording(recording: Recording) -> Figure:
-    """Each sensor, with the labelled impacts."""
+    """Draw each sensor of a recording, with a red mark at each labelled impact.
+
+    Parameters
+    ----------
+    recording : Recording
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> from falllib.datasets import example_recording
+    >>> plot_recording(example_recording()).savefig("walk.png")
+    """
     sensors = {"acceleration (g)": recording.acc_g, "angular velocity (deg/s)": recording.gyro_dps}
     present = {unit: samples for unit, samples in sensors.items() if samples is not None}
     size = (8, 0.6 + 1.9 * len(present))

@@ -18,7 +18,7 @@ TICK_S = 1e-6  # times closer than this are equal, whatever the rounding
 
 @dataclass(frozen=True, eq=False)
 class EventScore:
-    """How one list of alarms did.
+    """How one list of alarms did. Scores can be added up, with ``+`` or ``sum``.
 
     Parameters
     ----------
@@ -34,11 +34,25 @@ class EventScore:
     >>> score = EventScore(np.array([2.0, np.nan]), np.array([80.0]), hours=0.5)
     >>> score.caught, score.falls, score.false_alarms_per_hour
     (1, 2, 2.0)
+    >>> sum([score, score]).falls
+    4
     """
 
     delays_s: FloatArray
     false_alarms_s: FloatArray
     hours: float
+
+    def __add__(self, other: "EventScore") -> "EventScore":
+        if not isinstance(other, EventScore):
+            return NotImplemented
+        return EventScore(
+            np.append(self.delays_s, other.delays_s),
+            np.append(self.false_alarms_s, other.false_alarms_s),
+            self.hours + other.hours,
+        )
+
+    def __radd__(self, other: int) -> "EventScore":
+        return self if other == 0 else NotImplemented  # sum starts from 0
 
     @property
     def falls(self) -> int:

@@ -58,15 +58,8 @@ def choose_threshold(
     Scores in ``log_odds`` move by about 1 from lab to lab, so their merit is averaged over such
     moves, which also keeps a few held-out people's luck out of it.
     """
-    daily = traces.timeline.each("unscripted") & (traces.timeline.falls == 0)
-    daily &= not daily.all()
-    scripted = traces.take(np.flatnonzero(~daily)) if daily.any() else traces
     blurred = log_odds and false_alarms_per_hour is None
-    curve = operating_curve(scripted, thresholds=np.linspace(-8, 8, 161) if blurred else None)
-    merit = curve.sensitivity_pct - POINTS_PER_FALSE_ALARM * curve.false_alarms_per_hour
-    if daily.any() and rule == "daily":
-        worn = operating_curve(traces.take(np.flatnonzero(daily)), thresholds=curve.thresholds)
-        merit -= POINTS_PER_DAILY_FALSE_ALARM * 24 * worn.false_alarms_per_hour
+    curve, merit = _merits(traces, np.linspace(-8, 8, 161) if blurred else None, rule)
     if false_alarms_per_hour is not None:
         within = curve.false_alarms_per_hour <= false_alarms_per_hour
         merit = np.where(within, curve.sensitivity_pct, -np.inf)
@@ -77,6 +70,25 @@ def choose_threshold(
         merit, slack = weights @ merit / weights.sum(axis=1), 0.01
     good = np.flatnonzero(merit >= merit.max() - slack - 1e-9)
     return float(curve.thresholds[good[len(good) // 2]])
+
+
+def merit_at(traces: Traces, threshold: float, rule: str = "daily") -> float:
+    """What :func:`choose_threshold` maximises, at one threshold."""
+    _, merit = _merits(traces, np.array([threshold]), rule)
+    return float(merit[0])
+
+
+def _merits(traces: Traces, thresholds: FloatArray | None, rule: str) -> tuple[Curve, FloatArray]:
+    """The curve of the scripted recordings, and the merit at each of its thresholds."""
+    daily = traces.timeline.each("unscripted") & (traces.timeline.falls == 0)
+    daily &= not daily.all()
+    scripted = traces.take(np.flatnonzero(~daily)) if daily.any() else traces
+    curve = operating_curve(scripted, thresholds=thresholds)
+    merit = curve.sensitivity_pct - POINTS_PER_FALSE_ALARM * curve.false_alarms_per_hour
+    if daily.any() and rule == "daily":
+        worn = operating_curve(traces.take(np.flatnonzero(daily)), thresholds=curve.thresholds)
+        merit -= POINTS_PER_DAILY_FALSE_ALARM * 24 * worn.false_alarms_per_hour
+    return curve, merit
 
 
 def threshold_folds(subjects: Any, is_fall: Any) -> list[tuple[IntArray, IntArray]]:

@@ -17,6 +17,7 @@ from falllib.detectors.window import WindowDetector
 from falllib.evaluation import metrics
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.tables import run_plans
+from falllib.recording import Recording
 from falllib.signal import resample
 
 AXES = ["rate_hz", "window_s", "hop_s", "segments", "features", "classifier"]
@@ -305,16 +306,14 @@ def _plain(cells: pd.DataFrame) -> pd.DataFrame:
 def _at_rate(data: Dataset, rate_hz: float) -> Dataset:
     """Resampled once, and far less to send to a worker."""
 
-    def slow(samples: Any, from_hz: float) -> Any:
-        return None if samples is None else resample(samples, from_hz, rate_hz)
+    def slower(recording: Recording) -> Recording:
+        acc_g = resample(recording.acc_g, recording.rate_hz, rate_hz)
+        gyro_dps = recording.gyro_dps
+        if gyro_dps is not None:
+            gyro_dps = resample(gyro_dps, recording.rate_hz, rate_hz)
+        return replace(recording, acc_g=acc_g, gyro_dps=gyro_dps, rate_hz=rate_hz)
 
-    recordings = (
-        replace(
-            r, acc_g=slow(r.acc_g, r.rate_hz), gyro_dps=slow(r.gyro_dps, r.rate_hz), rate_hz=rate_hz
-        )
-        for r in data
-    )
-    return Dataset.from_recordings(data.name, recordings)
+    return data.map(slower)
 
 
 def _listed(values: Any) -> list[Any]:

@@ -6,14 +6,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import neighbors
 from sklearn.datasets import make_classification
 from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import scale
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from falllib.classifiers import ABOD, Cascade, QuadraticSVC
+from falllib.classifiers import ABOD, Cascade, QuadraticSVC, kernels
+from falllib.classifiers.abod import OrdinaryMemory
 from falllib.classifiers.neighbours import KNeighborsClassifier
 from falllib.classifiers.trees import Trees
+from falllib.detectors import HardNegatives
 
 X, Y = make_classification(
     300, 12, n_informative=6, weights=[0.8], shift=3, scale=None, random_state=0
@@ -21,7 +24,12 @@ X, Y = make_classification(
 POINTS = np.random.default_rng(0).normal(5, 1, (25, 8))
 
 
-@parametrize_with_checks([QuadraticSVC(), Cascade(), ABOD()])
+@parametrize_with_checks(
+    [
+        *[QuadraticSVC(), Cascade(), ABOD(), OrdinaryMemory(), KNeighborsClassifier()],
+        HardNegatives(LogisticRegression()),
+    ]
+)
 def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 
@@ -105,3 +113,21 @@ def test_neighbours_that_single_precision_cannot_tell_apart_are_still_found():
     found = KNeighborsClassifier(5).fit(rows, rows[:, 0] > 0).kneighbors(queries, 5, False)
     naive = np.linalg.norm(queries[:, None] - rows, axis=-1).argsort()[:, :5]
     np.testing.assert_array_equal(found, naive)
+
+
+@pytest.mark.parametrize("labels", [(0, 1), (-1, 1), ("adl", "fall")])
+def test_hard_negatives_learn_the_same_from_any_two_labels(labels):
+    rows, is_fall = make_classification(5000, 5, weights=[0.95], random_state=0)
+    expected = HardNegatives(LogisticRegression()).fit(rows, is_fall == 1)
+    found = HardNegatives(LogisticRegression()).fit(rows, np.take(labels, is_fall))
+    assert_array_equal(found.decision_function(rows), expected.decision_function(rows))
+    assert_array_equal(found.predict(rows) == labels[1], expected.predict(rows))
+
+
+@pytest.mark.parametrize("settings", [{}, {"kernel": "poly", "degree": 4, "coef0": 1}])
+def test_the_svms_scores_are_those_of_scikit_learn(settings):
+    rows, labels = scale(X), np.take(["adl", "fall"], Y)
+    ours, theirs = (kind(**settings).fit(rows, labels) for kind in (kernels.SVC, SVC))
+    queries = np.vstack([rows, 3 * rows, 30 * rows])
+    assert_allclose(ours.decision_function(queries), theirs.decision_function(queries), atol=1e-9)
+    assert_array_equal(ours.predict(queries), theirs.predict(queries))

@@ -127,7 +127,8 @@ def test_each_notebook_checks_its_parameters_and_takes_its_own(path):
     variables = own | {"quick": "false"}  # as from `papermill -p quick false`
     check_parameters(variables)
     assert variables == own
-    assert "check_parameters(globals())" in path.read_text("utf-8")
+    is_checked = "check_parameters(globals())" in path.read_text("utf-8")
+    assert is_checked or set(own) == {"dataset", "out_dir", "quick"}  # Report reads those
 
 
 def test_a_report_mends_a_quick_that_came_as_text(monkeypatch, tmp_path):
@@ -179,7 +180,7 @@ def test_a_killed_run_leaves_no_partial_results(spawn, notebook, tmp_path):
         (["05", "-p", "rate_hz", "0"], "rate_hz is 0. Set it to a number above 0."),
         (["05", "--each", "rate_hz", "25,0"], "rate_hz is 0."),
         (["05", "-p", "leaves", "5"], "leaves is 5. Set it to a list such as [1, 20]"),
-        (["08", "-p", "folds", "2.5"], "folds is 2.5. Set it to a whole number of 2 or more."),
+        (["08", "-p", "folds", "2.5"], "folds is 2.5. Set it to a whole number of 2 or more"),
         (["12_nothing"], "no notebook '12_nothing'"),
         (["02", "--dataset", "sisfall"], "falllib data download sisfall"),
     ],

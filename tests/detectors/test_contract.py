@@ -12,7 +12,7 @@ from sklearn.base import clone
 
 from falllib import FalllibError, Recording
 from falllib.detectors import DETECTORS, make_detector
-from falllib.detectors.engine.outside import replay_alarms
+from falllib.detectors.engine.replay import replay_alarms
 from falllib.detectors.vallabh import PersonalABOD
 from falllib.scoring.events import unsilenced
 from falllib.scoring.traces import Traces

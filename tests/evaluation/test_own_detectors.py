@@ -72,7 +72,9 @@ def test_no_threshold_sees_its_test_subjects_or_their_labels(cohort):
     falllib.evaluate(Spy(), cohort[:64], test=cohort[64:])
     tested = {each.subject for each in cohort[64:]}
     assert not any(subject in known or known & tested for known, subject in scored)
-    assert [subject in tested for _, subject in scored] == [False] * 64 + [True] * 26
+    is_tested = [subject in tested for _, subject in scored]
+    assert is_tested[:90] == [False] * 64 + [True] * 26
+    assert all(is_tested[90:])  # replayed cut short, to see whether it looks ahead
 
 
 def test_a_detector_of_public_parts_streams(cohort, example):

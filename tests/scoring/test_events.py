@@ -123,3 +123,10 @@ def test_of_thresholds_that_are_as_good_the_middle_one_is_taken():
     others = trace([0.0, 50, 100, 150], [1.0, 2, 3, 4], (), 1000)
     traces = Traces.join([trace([5.0], [9.0], (5.0,), 0), others])
     assert choose_threshold(traces, None) == 2.5
+
+
+def test_scores_add_up():
+    first = score_alarms([12, 80], [10], duration_s=1811)
+    total = sum([first, score_alarms([5], [30, 60], duration_s=1822)])
+    assert (total.falls, total.caught, total.false_alarms) == (3, 1, 2)
+    assert (total.hours, (first + first).false_alarms_per_hour) == pytest.approx((1, 2))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -10,13 +10,15 @@ import numpy as np
 
 from falllib._plumbing.errors import FalllibError
 from falllib.detectors.engine.augment import altered, altered_and_turned
+from falllib.detectors.engine.conventions import Estimator
 from falllib.detectors.engine.front_end import FrontEnd
-from falllib.detectors.engine.judges import fitted, margin
+from falllib.detectors.engine.judges import clone, fitted, margin
 from falllib.detectors.engine.looks import Features, Look
+from falllib.detectors.engine.replay import replay_alarms
 from falllib.detectors.engine.stream import Stream
 from falllib.detectors.engine.table import FeatureTable, Rows
 from falllib.recording import Recording, extended_in_parts, upright
-from falllib.scoring.thresholds import choose_threshold, threshold_folds
+from falllib.scoring.thresholds import choose_threshold, merit_at, threshold_folds
 from falllib.scoring.traces import Timeline, Traces
 from falllib.signal import FloatArray, IntArray
 
@@ -47,7 +49,7 @@ class Parts(NamedTuple):
 
 
 @dataclass(kw_only=True, eq=False)
-class Detector(ABC):
+class Detector(Estimator, ABC):
     """Adds resampling, gaps, training windows, the threshold and streaming to its :meth:`parts`.
 
     It follows scikit-learn's conventions without importing it, so that detecting starts quickly.
@@ -128,11 +130,11 @@ class Detector(ABC):
             self.card_ = {"scores_are_at": stated, **self.card_, "threshold": value}
             self.card_.pop("prefers", None)
 
-    def fit(self, recordings: Iterable[Recording]) -> Self:
-        """Train on labelled recordings and set ``threshold_``."""
+    def fit(self, recordings: Iterable[Recording], y: None = None) -> Self:
+        """Train on labelled recordings and set ``threshold_``. They hold the labels: no ``y``."""
         from falllib._plumbing.tasks import one_thread
 
-        recordings = list(recordings)
+        recordings = _as_recordings(recordings)
         require_falls(each.is_fall for each in recordings)
         self.card_, self.upright_ = {}, upright(recordings)
         with one_thread():
@@ -152,6 +154,18 @@ class Detector(ABC):
             threshold = choose_threshold(traces, self.false_alarms_per_hour, self.threshold_rule)
         self.threshold_ = float(np.float32(threshold))  # as a device will hold it
         return self
+
+    def score(self, recordings: Iterable[Recording], y: None = None) -> float:
+        """Its merit on labelled recordings: the falls caught (%) minus the false alarms per hour.
+
+        They are replayed as by :func:`falllib.evaluate`. ``GridSearchCV`` maximises this.
+        """
+        recordings = _as_recordings(recordings)
+        if type(self).detect is Detector.detect and type(self).scores is Detector.scores:
+            traces = self.margins(self.front_end.describe(recordings))
+        else:
+            traces = Traces.join([replay_alarms(self, each) for each in recordings])
+        return merit_at(traces, 0, self.threshold_rule)
 
     def stream(self, rate_hz: float) -> Stream:
         """A stream to push chunks of samples into, as they arrive at ``rate_hz``."""
@@ -214,30 +228,23 @@ class Detector(ABC):
         """The operations to measure and judge one window, and the bytes of the model."""
         return np.nan, np.nan
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Its parameters; with ``deep``, also those of its classifier, as ``classifier__C``."""
-        params = {each.name: getattr(self, each.name) for each in fields(self)}
-        for name, value in list(params.items()):
-            if deep and hasattr(value, "get_params"):
-                params |= {f"{name}__{key}": inner for key, inner in value.get_params().items()}
-        return params
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_threshold" in vars(self)
 
-    def set_params(self, **params: Any) -> Self:
-        """Change parameters, by the names that :meth:`get_params` gives."""
-        for key, value in params.items():
-            (name, _, inner), own = key.partition("__"), self.get_params(deep=False)
-            if name not in own:
-                raise FalllibError(
-                    f"{type(self).__name__} has no parameter {name!r}. Use one of {', '.join(own)}."
-                )
-            if inner:
-                own[name].set_params(**{inner: value})
-            else:
-                setattr(self, name, value)
-        return self
+    def __sklearn_clone__(self) -> Self:
+        """An unfitted copy that keeps the protocol's ``threshold_rule``, also inside a search."""
+        copy = type(self)(**{name: clone(each) for name, each in self.get_params(False).items()})
+        if "threshold_rule" in vars(self):
+            copy.threshold_rule = self.threshold_rule
+        return copy
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False  # it takes recordings
+        return tags
 
     def require_fitted(self) -> None:
-        if "_threshold" not in vars(self):
+        if not self.__sklearn_is_fitted__():
             raise FalllibError(
                 f"This {type(self).__name__} is not fitted. Call fit, or use falllib.load_model."
             )
@@ -249,6 +256,16 @@ class Detector(ABC):
         is_new = rows.is_new
         scores = margin(judge, rows[is_new])[np.cumsum(is_new) - 1]
         return self.parts().look.confirm(scores, ends)
+
+
+def _as_recordings(given: Iterable[Recording]) -> list[Recording]:
+    recordings = list(given)
+    if not all(hasattr(each, "acc_g") for each in recordings):
+        raise FalllibError(
+            "A detector takes a dataset or a list of recordings, and cuts its own windows. "
+            "X and y from Dataset.windows are for its classifier alone."
+        )
+    return recordings
 
 
 def require_falls(is_fall: Iterable[bool]) -> None:

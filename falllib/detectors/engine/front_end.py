@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from falllib.detectors.engine.looks import Features, Look, Peaks, apply_in_batches
-from falllib.detectors.engine.table import FALL, NEITHER, ORDINARY, FeatureTable, Rows
+from falllib.detectors.engine.table import FeatureTable, Rows
 from falllib.detectors.engine.windower import Windower, as_stored
 from falllib.recording import Recording, extended
-from falllib.scoring.events import near_fall
+from falllib.scoring.labels import window_kinds
 from falllib.scoring.traces import Timeline, Truth
 from falllib.signal import FloatArray, IntArray, Resampler
 
@@ -63,17 +63,6 @@ def describe_all(
     return [FeatureTable.join(parts) for parts in tables]
 
 
-def window_kinds(look: Look, time_s: FloatArray, impacts_s: Sequence[float]) -> IntArray:
-    """Of windows that end at these times: a FALL to learn, ORDINARY, or NEITHER."""
-    kinds = np.full(len(time_s), ORDINARY, np.int8)
-    if impacts_s:
-        first_s, last_s = look.fall_delays_s
-        since_s = time_s[:, None] - np.array(impacts_s)
-        kinds[near_fall(time_s, np.array(impacts_s))] = NEITHER
-        kinds[((since_s >= first_s) & (since_s < last_s)).any(axis=1)] = FALL
-    return kinds
-
-
 class _Shared:
     """What does not depend on the front end, kept for as long as one batch takes."""
 
@@ -115,7 +104,7 @@ def _one(front_end: FrontEnd, recording: Recording, truth: Truth, shared: Any) -
     longer, lead_s = shared.extended(recording, front_end.sensors)
     time_s, ends, features = front_end.scan(longer, recording.rate_hz)
     timeline = Timeline(time_s - lead_s, np.array([len(ends)]), [truth])
-    kinds = window_kinds(front_end.look, timeline.time_s, recording.impacts_s)
+    kinds = window_kinds(timeline.time_s, recording.impacts_s, front_end.look.fall_delays_s)
     return FeatureTable(timeline, ends, Rows.of(features), kinds)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from falllib.features.peaks import find_peaks, windows_around
+from falllib.scoring.labels import sliding_delays_s
 from falllib.signal import FloatArray, IntArray, magnitude, sliding_windows
 
 Features = Callable[[FloatArray], FloatArray]
@@ -124,8 +125,7 @@ class Sliding(Look):
 
     @property
     def fall_delays_s(self) -> tuple[float, float]:
-        delay_s, reach_s = self.window_s * (1 - self.impact_at), min(self.hop_s, self.window_s / 4)
-        return delay_s - reach_s, delay_s + reach_s
+        return sliding_delays_s(self.window_s, self.hop_s, self.impact_at)
 
     def measure(self, signal: FloatArray, features: Features) -> tuple[IntArray, FloatArray]:
         rows = self.rows(signal, features)

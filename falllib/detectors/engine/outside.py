@@ -3,15 +3,14 @@
 from collections.abc import Iterable
 from typing import Any, Self
 
-import numpy as np
-
 from falllib._plumbing.errors import FalllibError
 from falllib.detectors.engine.base import Detector, require_falls
 from falllib.detectors.engine.judges import clone
-from falllib.recording import Recording, extended
+from falllib.detectors.engine.replay import checked_scores, replay_scores
+from falllib.recording import Recording
 from falllib.scoring.events import unsilenced
 from falllib.scoring.thresholds import choose_threshold, threshold_folds
-from falllib.scoring.traces import Timeline, Traces
+from falllib.scoring.traces import Traces
 from falllib.signal import FloatArray
 
 OPTIONAL: dict[str, Any] = {
@@ -71,7 +70,7 @@ class Thresholded:
                 f"This {type(self.scorer).__name__} has no threshold. Give data to train on, "
                 "or set its threshold_."
             )
-        return _checked_scores(self.scorer_, recording)
+        return checked_scores(self.scorer_, recording)
 
     def detect(self, recording: Recording) -> FloatArray:
         time_s, scores = self.scores(recording)
@@ -83,7 +82,10 @@ def as_detector(name: str, detector: Any) -> Any:
     """The detector as it is, or with a threshold added if it offers only scores."""
     own = _own_methods(detector)
     if isinstance(detector, type) or not (isinstance(detector, Detector) or own - {"fit"}):
-        raise FalllibError(f"{name} is no detector. Pass an object with fit, and detect or scores.")
+        raise FalllibError(
+            f"{name} is no detector. Put a classifier in WindowDetector(classifier=...), "
+            "or pass an object with fit, and detect or scores."
+        )
     return Thresholded(detector) if own - {"fit"} == {"scores"} else detector
 
 
@@ -97,20 +99,6 @@ def has_threshold(detector: Any) -> bool:
     return isinstance(detector, Thresholded) or is_made_of_parts(detector)
 
 
-def replay_scores(scorer: Any, recording: Recording) -> Traces:
-    blind, lead_s = _blind(recording)
-    time_s, scores = _checked_scores(scorer, blind)
-    return Traces(Timeline.of(recording, time_s - lead_s), scores)
-
-
-def replay_alarms(detector: Any, recording: Recording) -> Traces:
-    """A score of 1 at each alarm. ``detect`` may give times, or objects with a ``time_s``."""
-    blind, lead_s = _blind(recording)
-    alarms = [getattr(alarm, "time_s", alarm) for alarm in detector.detect(blind)]
-    _check_times(detector, time_s := np.sort(np.array(alarms, float).ravel()))
-    return Traces(Timeline.of(recording, time_s - lead_s), np.ones(len(time_s)))
-
-
 def _own_methods(detector: Any) -> set[str]:
     """Those that it has, and did not inherit from :class:`Detector`."""
     methods = {name: getattr(detector, name, None) for name in ("fit", "scores", "detect")}
@@ -119,35 +107,3 @@ def _own_methods(detector: Any) -> set[str]:
         for name, method in methods.items()
         if callable(method) and method != vars(Detector)[name].__get__(detector)
     }
-
-
-def _blind(recording: Recording) -> tuple[Recording, float]:
-    """The extended samples alone, with no label or name, and the time added in front."""
-    acc_g, lead_s = extended(recording, ("acc",))
-    gyro_dps = None if recording.gyro_dps is None else extended(recording, ("gyro",))[0]
-    return Recording(
-        acc_g, recording.rate_hz, gyro_dps=gyro_dps, placement=recording.placement
-    ), lead_s
-
-
-def _checked_scores(scorer: Any, recording: Recording) -> tuple[FloatArray, FloatArray]:
-    """In order of time. A score of NaN, as over a gap, raises no alarm."""
-    found = scorer.scores(recording)
-    try:
-        time_s, scores = np.array(found, float).reshape(2, len(found[0]))
-    except (ValueError, TypeError, LookupError):
-        raise FalllibError(
-            f"{type(scorer).__name__}.scores must return (times_s, scores): two flat arrays of "
-            "the same length."
-        ) from None
-    _check_times(scorer, time_s)
-    order = np.argsort(time_s, kind="stable")
-    return time_s[order], np.where(np.isnan(scores), -np.inf, scores)[order]
-
-
-def _check_times(detector: Any, time_s: FloatArray) -> None:
-    if not np.isfinite(time_s).all():
-        raise FalllibError(
-            f"{type(detector).__name__} gave a time that is not finite. "
-            "Give seconds from the first sample."
-        )

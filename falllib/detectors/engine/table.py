@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from falllib._plumbing.errors import FalllibError
+from falllib.scoring.labels import FALL, ORDINARY
 from falllib.scoring.traces import Timeline, Truth
 from falllib.signal import BoolArray, FloatArray, IntArray
-
-ORDINARY, FALL, NEITHER = 0, 1, -1
 
 
 @dataclass(frozen=True, eq=False)

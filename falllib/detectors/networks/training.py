@@ -12,9 +12,10 @@ from falllib.classifiers.network import Network
 from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.front_end import FrontEnd
 from falllib.detectors.engine.looks import Peaks
-from falllib.detectors.engine.table import FALL, ORDINARY, FeatureTable, require_both
+from falllib.detectors.engine.table import FeatureTable, require_both
 from falllib.features.frame import RATE_HZ
 from falllib.features.phases import AFTER_S, BEFORE_S
+from falllib.scoring.labels import FALL, ORDINARY
 from falllib.scoring.thresholds import choose_threshold
 from falllib.scoring.traces import Traces
 from falllib.signal import BoolArray, FloatArray, IntArray
