@@ -11,7 +11,7 @@ from benchmarks.tables import report
 from falllib._plumbing.tasks import run_tasks
 from falllib.datasets import Dataset
 from falllib.detectors import ImpactNet
-from falllib.detectors.engine.outside import replay_scores
+from falllib.detectors.engine.replay import replay_scores
 from falllib.evaluation.labs import DATASETS
 from falllib.evaluation.metrics import COUNTS, with_rates
 from falllib.evaluation.scheduling import run_trials

@@ -28,7 +28,7 @@ def write(path: Path, value: Any) -> bool:
     with suppress(FalllibError):
         with replacing(path) as partial, partial.open("wb") as file:
             file.seek(_NUMBER)
-            for part in [len(head).to_bytes(_NUMBER) + head, *arrays]:
+            for part in [memoryview(len(head).to_bytes(_NUMBER) + head), *arrays]:
                 padding = bytes(-(file.tell() + len(part)) % _ALIGNMENT)
                 file.writelines([part, padding])
                 checksum = zlib.crc32(padding, zlib.crc32(part, checksum))

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn import neighbors
 
-_GROUP, _BATCH = 32, 128
-_SPARE = 3  # candidates beyond those asked for, since single precision may swap near ties
+_GROUP, _BATCH = 16, 128
+_SPARE = 2  # candidates beyond those asked for, since single precision may swap near ties
 _ROUNDING = 1e-5  # of a squared distance in single precision, as a share of the squared lengths
 
 
@@ -19,7 +19,7 @@ class KNeighborsClassifier(neighbors.KNeighborsClassifier):
         count, stored = n_neighbors or self.n_neighbors, self._fit_X
         is_plain = self.effective_metric_ == "euclidean" and isinstance(X, np.ndarray)
         is_plain = is_plain and X.dtype.kind == "f" and X.shape[1:] == stored.shape[1:]
-        suits = is_plain and np.isfinite(X).all()
+        suits = is_plain and len(X) and np.isfinite(X).all()
         if return_distance or not suits or len(stored) < _GROUP * (count + _SPARE):
             return super().kneighbors(X, n_neighbors, return_distance)
         centre = stored.mean(axis=0, dtype=float)
@@ -39,25 +39,30 @@ def _search(queries: Any, stored: Any, count: int) -> tuple[Any, Any]:
     weights = np.pad(weights, ((0, 0), (0, -len(stored) % _GROUP)))
     weights[-1, len(stored) :] = np.finfo(np.float32).max
     extended = np.column_stack([queries, np.ones(len(queries))]).astype(np.float32)
-    nearest, is_sure = np.empty((len(queries), count), int), np.empty(len(queries), bool)
-    for start in range(0, len(queries), _BATCH):
-        rows = slice(start, start + _BATCH)
-        candidates = _smallest(extended[rows] @ weights, count + _SPARE)
-        arms = stored[candidates] - queries[rows, None]
-        squared = np.vecdot(arms, arms)
-        order = squared.argsort(kind="stable")[:, :count]
-        nearest[rows] = np.take_along_axis(candidates, order, axis=1)
-        furthest = np.take_along_axis(squared, order[:, -1:], axis=1)[:, 0]
-        scale = 2 * np.vecdot(queries[rows], queries[rows]) + furthest
-        is_sure[rows] = squared[:, -1] - furthest > _ROUNDING * scale
-    return nearest, is_sure
+    starts = range(0, len(queries), _BATCH)
+    found = [_smallest(extended[at : at + _BATCH] @ weights, count + _SPARE) for at in starts]
+    candidates = np.concatenate(found)
+    squared = np.empty(candidates.shape)
+    for column, rows in enumerate(candidates.T):
+        arms = stored.take(rows, axis=0) - queries
+        squared[:, column] = np.einsum("nf,nf->n", arms, arms)
+    order = squared.argsort(kind="stable")[:, :count]
+    furthest = np.take_along_axis(squared, order[:, -1:], axis=1)[:, 0]
+    scale = 2 * np.einsum("nf,nf->n", queries, queries) + furthest
+    is_sure = squared[:, -1] - furthest > _ROUNDING * scale
+    return np.take_along_axis(candidates, order, axis=1), is_sure
 
 
 def _smallest(distances: Any, count: int) -> Any:
-    """The ``count`` nearest all lie in the ``count`` groups whose own nearest are nearest."""
-    rows, groups = np.arange(len(distances))[:, None], distances.shape[1] // _GROUP
-    best = distances.reshape(-1, _GROUP, groups).min(axis=1).argpartition(count - 1)[:, :count]
-    members = (best[:, :, None] + groups * np.arange(_GROUP)).reshape(len(rows), count * _GROUP)
-    values = distances[rows, members]
-    kept = values.argpartition(count - 1)[:, :count]
-    return members[rows, kept[rows, values[rows, kept].argsort()]]
+    """The ``count`` nearest, the furthest of them last.
+
+    They all lie in the ``count`` groups whose own nearest are nearest.
+    """
+    queries, stored = distances.shape
+    groups = stored // _GROUP
+    nearest_of_groups = distances.reshape(queries, _GROUP, groups).min(axis=1)
+    best = nearest_of_groups.argpartition(count - 1)[:, :count]
+    members = (best[:, :, None] + groups * np.arange(_GROUP)).reshape(queries, -1)
+    rows = np.arange(queries)[:, None]
+    kept = distances.take(members + stored * rows).argpartition(count - 1)[:, :count]
+    return members[rows, kept]

@@ -1,5 +1,6 @@
 """MiniRocket (Dempster, Schmidt and Webb 2021) from aeon, on impact-gated windows."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from importlib.util import find_spec
@@ -104,7 +105,13 @@ class Rocket:
 
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
         self.convolutions.fit(features, is_fall)
-        self.ridge_ = HardNegatives(Ridge(self.convolutions)).fit(features, is_fall).classifier_
+        from falllib.classifiers.ridge import GrowingRidge
+
+        sums = GrowingRidge(alpha=1000)
+        self.ridge_ = (
+            HardNegatives(Ridge(self.convolutions, sums)).fit(features, is_fall).classifier_
+        )
+        self.ridge_.solver = None  # its sums are large, and of no further use
         return self
 
     def decision_function(self, features: FloatArray) -> FloatArray:
@@ -114,14 +121,16 @@ class Rocket:
 @dataclass(eq=False)
 class Ridge:
     convolve: Convolutions
+    solver: Any
+
+    def __deepcopy__(self, memo: Any) -> "Ridge":
+        """The second fit of ``HardNegatives`` has the first one's rows, and so keeps its sums."""
+        return copy(self)
 
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
-        from sklearn.linear_model import RidgeClassifier
-
-        convolved = self.convolve(features)
-        scale = np.maximum(convolved.std(axis=0), 1e-3)
-        ridge = RidgeClassifier(alpha=1000.0, copy_X=False).fit(convolved / scale, is_fall)
-        self.coef_, self.intercept_ = ridge.coef_.ravel() / scale, float(ridge.intercept_[0])
+        new = slice(self.solver.count, None)
+        self.solver.add(self.convolve(features[new]), is_fall[new])
+        self.coef_, self.intercept_ = self.solver.solve()
         return self
 
     def decision_function(self, features: FloatArray) -> FloatArray:

@@ -7,9 +7,9 @@ in the cache are kept there too, so they also serve later calls, seeds and noteb
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +43,8 @@ class Piece:
         return table
 
 
-class Joined(NamedTuple):
+@dataclass(eq=False)
+class Joined:
     """Gives a trial its features, once it has reached a worker."""
 
     pieces: list[Piece]

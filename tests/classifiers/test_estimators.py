@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import neighbors
 from sklearn.datasets import make_classification
 from sklearn.ensemble import HistGradientBoostingClassifier
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, RidgeClassifier
 from sklearn.preprocessing import scale
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
@@ -15,6 +15,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from falllib.classifiers import ABOD, Cascade, QuadraticSVC, kernels
 from falllib.classifiers.abod import OrdinaryMemory
 from falllib.classifiers.neighbours import KNeighborsClassifier
+from falllib.classifiers.ridge import GrowingRidge
 from falllib.classifiers.trees import Trees
 from falllib.detectors import HardNegatives
 
@@ -131,3 +132,12 @@ def test_the_svms_scores_are_those_of_scikit_learn(settings):
     queries = np.vstack([rows, 3 * rows, 30 * rows])
     assert_allclose(ours.decision_function(queries), theirs.decision_function(queries), atol=1e-9)
     assert_array_equal(ours.predict(queries), theirs.predict(queries))
+
+
+def test_the_growing_ridge_is_scikit_learns_on_all_its_rows():
+    rows, ridge = X.astype(np.float32), GrowingRidge(alpha=10)
+    for part in (slice(200), slice(200, None)):
+        ridge.add(rows[part], Y[part] == 1)
+        weights, intercept = ridge.solve()
+    expected = RidgeClassifier(alpha=10).fit(scale(X), Y).decision_function(scale(X))
+    assert_allclose(rows @ weights + intercept, expected, atol=1e-3)

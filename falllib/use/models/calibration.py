@@ -15,6 +15,7 @@ from falllib.datasets.dataset import Dataset
 from falllib.datasets.own import find_manifest
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.base import Detector
+from falllib.detectors.engine.replay import replay_scores
 from falllib.evaluation import checks
 from falllib.evaluation.inputs import Data, as_datasets
 from falllib.evaluation.plan import skip_reason
@@ -79,7 +80,7 @@ def calibrate(model: Any, dataset: Data | Recording, *, false_alarms_per_hour: f
     checks.warn_if_trained_on("The model", model, data)
     checks.warn_of_one_person_as_two(data)
     recordings = progress((r for each in data for r in each), "Scoring", sum(map(len, data)))
-    traces = Traces.join([outside.replay_scores(model, recording) for recording in recordings])
+    traces = Traces.join([replay_scores(model, recording) for recording in recordings])
 
     threshold = threshold_within(traces, budget, model.threshold_)
     counts = pd.DataFrame(traces.minus(threshold).tally())
