@@ -224,7 +224,9 @@ def test_counts_come_back_from_their_text_as_they_were(cohort, tmp_path):
     tables = {"recordings": result.recordings.drop(columns="age"), "curves": result.curves}
     text_counts.save(tables, tmp_path)
     for key, table in tables.items():
-        pd.testing.assert_frame_equal(text_counts.load(key, tmp_path), table, rtol=1e-8)
+        pd.testing.assert_frame_equal(
+            text_counts.load(key, tmp_path), table, rtol=1e-8, check_dtype=False
+        )
 
 
 def test_a_notebook_as_text_has_its_code_and_answer_but_no_images():

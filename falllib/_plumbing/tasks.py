@@ -5,14 +5,13 @@ only if all its code is known and it drew no unseeded random number, and a worke
 the worker's code is the same as the code here.
 """
 
-import ctypes
 import hashlib
 import os
 import pickle
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache as once
 from typing import Any, TypeVar
@@ -26,12 +25,12 @@ from tqdm import tqdm
 from falllib._plumbing import cache
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.fingerprint import Fingerprints, code_digest, is_users
+from falllib._plumbing.memory import return_freed_memory, reuse_freed_memory
 
 T = TypeVar("T")
 WORKERS_WAIT_S = 10
 # What a user's function may call, unseen by its fingerprint.
 _BUILDING_BLOCKS = ("falllib.features.", "falllib.classifiers.", "falllib.detectors.")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
 _busy = False
 
 
@@ -158,29 +157,13 @@ def _thread_pools() -> ThreadpoolController:
 def _as_task() -> Iterator[bytes]:
     global _busy
     was_busy, _busy = _busy, True
+    reuse_freed_memory()
     try:
         with one_thread():
             yield _random_state()
     finally:
         _busy = was_busy
-        _return_freed_memory()
-
-
-def _return_freed_memory() -> None:
-    """glibc keeps freed blocks, so each process would stay as large as its largest task."""
-    if sys.platform == "linux":
-        with suppress(AttributeError):  # another C library
-            ctypes.CDLL(None).malloc_trim(0)
-
-
-@once
-def _reuse_freed_memory() -> None:
-    """Within a task, glibc would hand back each large array and have the next one zeroed anew."""
-    if sys.platform == "linux":
-        with suppress(AttributeError):
-            library = ctypes.CDLL(None)
-            library.mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-            library.mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+        return_freed_memory()
 
 
 def _random_state() -> bytes:
@@ -194,7 +177,7 @@ def _is_building_block(module: str) -> bool:
 
 
 def _on_workers(tasks: list[Task], label: str) -> None:
-    _return_freed_memory()
+    return_freed_memory()
     with ExitStack() as stack:
         # Sent as they are now: a worker would import the user's files, without later changes.
         for name in filter(is_users, [*sys.modules]) if any(t.is_users for t in tasks) else ():
@@ -238,7 +221,6 @@ def _in_worker(
 ) -> tuple[int, tuple[Any, bool] | None]:
     if _workers_code(modules) != code:
         return index, None
-    _reuse_freed_memory()
     with _as_task() as random_state:
         return index, (function(*arguments), _random_state() == random_state)
 

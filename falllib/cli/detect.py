@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import csv_safe, write_text
+from falllib._plumbing.memory import reuse_freed_memory
 from falllib._plumbing.words import count_of
 from falllib.cli.options import chosen_model, overrides
 from falllib.cli.output import complain, note, print_table, printable
@@ -24,6 +25,7 @@ _AFTER, _MORE = ("down_s", "got_up", "cut_short"), ("still_s", "probable_drop")
 
 
 def run(arguments: Namespace) -> int:
+    reuse_freed_memory()
     detector, model = chosen_model(arguments)
     profile = Profile.load(arguments.profile) if arguments.profile else None
     if arguments.report:

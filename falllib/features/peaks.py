@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from falllib.signal import UPRIGHT, FloatArray, IntArray, magnitude
+from falllib.signal import UPRIGHT, FloatArray, IntArray, cross, magnitude
 
 
 def find_peaks(
@@ -34,6 +34,4 @@ def peak_window(acc_g: FloatArray, half: int = 50) -> FloatArray:
 
 def tilt_deg(gravity: FloatArray, upright: FloatArray = UPRIGHT) -> FloatArray:
     """The angle between each row and upright; 0 for a row of zeros."""
-    return np.degrees(
-        np.arctan2(magnitude(np.cross(gravity, upright)), np.vecdot(gravity, upright))
-    )
+    return np.degrees(np.arctan2(magnitude(cross(gravity, upright)), np.vecdot(gravity, upright)))

@@ -42,7 +42,7 @@ class Runner:
     ) -> list[T]:
         """``work`` for the position of each notebook.
 
-        A notebook leaves a core idle while it draws, so two run at once. Those that need much
+        A notebook leaves a core idle while it draws, so three run at once. Those that need much
         memory, and the user's own, take turns. On ``small`` data, starting workers costs more than
         they save, so each notebook gets one core.
         """
@@ -51,7 +51,7 @@ class Runner:
             self._jobs, lanes = 1, min(4, workers())
             queues = [[at] for at in reversed(positions)]  # the later ones take longest
         else:
-            lanes = min(2, workers())
+            lanes = 3 if workers() > 1 else 1
             in_turn = [at for at in positions if _takes_turns(notebooks[at])]
             queues = [in_turn, *([at] for at in positions if at not in in_turn)]
         results = {}

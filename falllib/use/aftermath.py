@@ -45,10 +45,10 @@ class Aftermath:
         return False
 
     def _seconds(self, first: int, acc_g: FloatArray) -> Iterator[tuple[int, float, bool, bool]]:
-        """Two minutes at a time, since most falls need no more."""
+        """Half a minute at a time, since the wearer may soon be up."""
         stop = int((first + len(acc_g)) / self._rate_hz)
-        for start in range(max(self.seen_s, math.ceil(first / self._rate_hz)), stop, 120):
-            seconds = range(start, min(start + 120, stop))
+        for start in range(max(self.seen_s, math.ceil(first / self._rate_hz)), stop, 30):
+            seconds = range(start, min(start + 30, stop))
             rows = (np.add.outer(seconds, _WITHIN_A_SECOND) * self._rate_hz).astype(int)
             samples = acc_g[rows.T - first]
             tilts = tilt_deg(samples.mean(axis=0), self._upright)

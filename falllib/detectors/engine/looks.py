@@ -14,7 +14,7 @@ Features = Callable[[FloatArray], FloatArray]
 """From windows of shape (n, channels, samples) to one row for each."""
 
 _PEAK_RADIUS_S = 0.5
-_VALUES_PER_BATCH = 1 << 17  # a batch stays in the processor's cache
+_VALUES_PER_BATCH = 1 << 19  # a batch stays in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,7 +49,14 @@ class Rows:
     def packed(self) -> "Rows":
         """In one block, which holds no other rows."""
         is_new = self.is_new
-        return Rows((self[is_new],), np.cumsum(is_new) - 1)
+        return Rows.of(self[is_new]).take(np.cumsum(is_new) - 1)
+
+    def without_repeats_at(self, places: IntArray) -> "Rows":
+        """Without the rows at these places that equal the row before them."""
+        first_column = Rows(tuple(block[:, :1] for block in self.blocks), self.numbers)
+        for rows in (first_column, self):  # the first column settles most, and is quick to load
+            places = places[(rows[places] == rows[places - 1]).all(axis=1)]
+        return Rows(self.blocks, np.delete(self.numbers, places))
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -58,14 +65,14 @@ class Rows:
         wanted = self.numbers[at]
         blocks = [block for block in self.blocks if len(block)]  # an empty one has no columns
         if len(blocks) <= 1:
-            return (blocks or self.blocks)[0].take(wanted, axis=0)
+            return (blocks or self.blocks)[0][wanted]
         order = np.argsort(wanted, kind="stable")
         firsts = np.cumsum([0, *map(len, blocks)])
         bounds = np.searchsorted(wanted[order], firsts)
         rows = np.empty((len(wanted), *blocks[0].shape[1:]), blocks[0].dtype)
         for number, block in enumerate(blocks):
             places = order[bounds[number] : bounds[number + 1]]
-            rows[places] = block.take(wanted[places] - firsts[number], axis=0)
+            rows[places] = block[wanted[places] - firsts[number]]
         return rows
 
 
@@ -114,14 +121,18 @@ class FeatureTable:
         The rest hold part of a fall, where an alarm is neither needed nor false.
         """
         is_chosen = np.isin(np.arange(len(self.timeline.counts)), recordings)
-        falls, others = [], []
+        falls, others, openings = [], [], []
         for table in filter(None, (self, self.altered)):
             wanted = np.repeat(is_chosen, table.timeline.counts) & table.is_useful
+            is_other = wanted & (table.kinds == ORDINARY)
             falls.append(table.rows.take(wanted & (table.kinds == FALL)))
-            others.append(table.rows.take(wanted & (table.kinds == ORDINARY)))
+            others.append(table.rows.take(is_other))
+            openings.append(table.opens_a_stretch[is_other])
         fall_count = sum(map(len, falls))
         require_both(fall_count, sum(map(len, others)))
-        rows = Rows.join(falls + others)
+        # One stretch may end as the next begins: at rest.
+        seams = np.flatnonzero(np.concatenate(openings))[1:]
+        rows = Rows.join([*falls, Rows.join(others).without_repeats_at(seams)])
         return rows, np.arange(len(rows)) < fall_count
 
     def as_one_recording(self) -> "FeatureTable":
@@ -131,14 +142,18 @@ class FeatureTable:
         return FeatureTable(timeline, self.ends[at], self.rows.take(at), self.kinds[at])
 
     @cached_property
+    def opens_a_stretch(self) -> BoolArray:
+        """Whether a window is its recording's first, or follows one that is not ordinary."""
+        opens = np.roll(self.kinds != ORDINARY, 1)
+        counts = self.timeline.counts
+        opens[(np.cumsum(counts) - counts)[counts > 0]] = True
+        return opens
+
+    @cached_property
     def is_useful(self) -> BoolArray:
         """For training: falls, and ordinary windows unless they repeat the last, as in a night."""
-        is_ordinary = self.kinds == ORDINARY
-        repeats = ~self.rows.is_new
-        repeats[1:] &= is_ordinary[:-1]
-        counts = self.timeline.counts
-        repeats[(np.cumsum(counts) - counts)[counts > 0]] = False  # no recording repeats another
-        return (self.kinds == FALL) | (is_ordinary & ~repeats)
+        is_new = self.rows.is_new | self.opens_a_stretch
+        return (self.kinds == FALL) | ((self.kinds == ORDINARY) & is_new)
 
 
 def require_both(falls: int, others: int) -> None:
