@@ -158,11 +158,16 @@ def test_a_detector_compared_with_its_committed_self_differs_by_little():
     assert table.filter(regex="difference$").loc["abdelhedi"].abs().max() < 0.2
 
 
-def test_a_sample_of_the_sweep():
+@pytest.mark.parametrize(
+    ("features", "classifiers"),
+    [("nguyen", ["linear-svm", "tree"]), ("zurbuchen", ["linear-svm", "mlp"])],
+)
+def test_a_sample_of_the_sweep(features, classifiers):
+    """The second pair is the most sensitive to a processor's rounding."""
     data = falllib.load_dataset("sisfall")
     searched = data.select(first_half(data.table.subject, data.table.elderly))
     grid = {"rates_hz": 25, "windows_s": 3.6, "hops_s": 0.6, "segments": 2, "folds": 2}
-    found = sweep.run(searched, feature_sets="nguyen", classifiers=["linear-svm", "tree"], **grid)
+    found = sweep.run(searched, feature_sets=features, classifiers=classifiers, **grid)
     assert_rows_are_committed(found, "07_sweep/sweep", [*sweep.Layout._fields, "classifier"])
 
 

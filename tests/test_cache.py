@@ -17,6 +17,7 @@ from falllib._plumbing import cache, fingerprint, tasks
 from falllib._plumbing.files import PACKAGE, cache_dir
 from falllib.datasets.places import SOURCES
 from falllib.detectors import PeakThreshold, WindowDetector, make_detector
+from falllib.evaluation import sharing
 from falllib.evaluation.trials import run_trial
 from falllib.features import segment_features
 from falllib.scoring import events
@@ -234,3 +235,25 @@ def test_no_cache_keeps_nothing(cli, tmp_path, monkeypatch):
     flags = ["--detector", "zhao", "--dataset", "simulated", "--out", tmp_path / "m.json"]
     assert cli("train", *flags, "--no-cache").status == 0
     assert not list(cache_dir().glob("results/*"))
+
+
+def test_stored_features_are_used_again_and_damaged_ones_are_not(monkeypatch):
+    data, computed, real = falllib.load_dataset("simulated"), [], sharing.describe_all
+    data = data.select(data.table.subject.isin(data.table.subject.unique()[:3]))
+    monkeypatch.setattr(sharing, "keys_of", lambda _, calls: [f"k{n}" for n in range(len(calls))])
+    monkeypatch.setattr(sharing, "describe_all", lambda *a: computed.append(1) or real(*a))
+
+    def run():
+        return falllib.evaluate("peak-threshold", data, folds=3).summary
+
+    first = run()
+    (stored,) = (cache_dir() / "features").iterdir()
+    shutil.rmtree(cache_dir() / "results", ignore_errors=True)
+    pd.testing.assert_frame_equal(run(), first)
+    assert len(computed) == 1
+    content = bytearray(stored.read_bytes())
+    content[len(content) // 2] ^= 1
+    stored.write_bytes(content)
+    shutil.rmtree(cache_dir() / "results", ignore_errors=True)
+    pd.testing.assert_frame_equal(run(), first)
+    assert len(computed) == 2

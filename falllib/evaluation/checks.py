@@ -65,8 +65,9 @@ def warn_if_trained_again(name: str, detector: Any) -> None:
     if is_fitted or (isinstance(detector, Thresholded) and detector.subjects_):
         _warn(
             f"{name} is already trained, but a copy of it is trained again on this data, and that "
-            "copy is scored. To score it as it is, pass sklearn.frozen.FrozenEstimator(model), or "
-            "give the data as test="
+            "copy is scored. If its settings were tuned on these people, the scores are too good: "
+            "pass the search itself. To score it as it is on new people, pass "
+            "sklearn.frozen.FrozenEstimator(model), or give them as test="
         )
 
 

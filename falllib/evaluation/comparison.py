@@ -58,8 +58,8 @@ def compare(
     DataFrame
         One row for each detector and test set, with yours first. By lab, the test sets are the
         placements, with rates that are means over labs, and the unscripted hours. The
-        ``_difference`` columns are that row less yours. ``_low`` and ``_high`` bound 95% intervals
-        over people, or over labs.
+        ``_difference`` columns are that row minus yours. ``_low`` and ``_high`` bound 95%
+        intervals over people, or over labs.
 
     Examples
     --------

@@ -265,3 +265,16 @@ def test_results_can_be_grouped_by_age_where_it_is_known(four):
     ageless = [replace(each) for each in four]
     with pytest.raises(FalllibError, match="'age' is not known"):
         falllib.evaluate("peak-threshold", ageless, folds=2).by("age")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("scoring", ["f1", lambda detector, recordings: np.nan])
+def test_a_search_that_cannot_score_does_not_pass_for_tuned(four, scoring):
+    search = GridSearchCV(PeakThreshold(), {"rate_hz": [25, 50]}, scoring=scoring)
+    with pytest.raises(FalllibError, match="scoring"):
+        falllib.evaluate(search, four, folds=2)
+
+
+def test_a_setting_without_its_prefix_is_named_in_full():
+    with pytest.raises(FalllibError, match=r"Use one of classifier__svc__C\."):
+        WindowDetector(classifier=make_pipeline(SVC())).set_params(svc__C=1)

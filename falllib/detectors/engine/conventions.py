@@ -24,8 +24,10 @@ class Estimator:
         for key, value in params.items():
             name, _, inner = key.partition("__")
             if name not in own:
+                meant = [each for each in self.get_params() if each.endswith(f"__{key}")]
                 raise FalllibError(
-                    f"{type(self).__name__} has no parameter {name!r}. Use one of {', '.join(own)}."
+                    f"{type(self).__name__} has no parameter {key!r}. Use one of "
+                    f"{', '.join(meant or own)}."
                 )
             if inner:
                 nested.setdefault(name, {})[inner] = value

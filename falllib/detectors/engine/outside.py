@@ -83,7 +83,7 @@ def as_detector(name: str, detector: Any) -> Any:
     own = _own_methods(detector)
     if isinstance(detector, type) or not (isinstance(detector, Detector) or own - {"fit"}):
         raise FalllibError(
-            f"{name} is no detector. Put a classifier in WindowDetector(classifier=...), "
+            f"{name} is not a detector. Put a classifier in WindowDetector(classifier=...), "
             "or pass an object with fit, and detect or scores."
         )
     return Thresholded(detector) if own - {"fit"} == {"scores"} else detector

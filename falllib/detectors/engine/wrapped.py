@@ -1,5 +1,6 @@
 """Detectors inside scikit-learn's own wrappers: ``FrozenEstimator``, and searches for settings."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -60,6 +61,13 @@ class Tuned:
                 f"The search failed on a training set of {len(set(subjects))} people: "
                 f"{str(error).strip().splitlines()[-1]}"
             ) from error
+        if not math.isfinite(
+            getattr(search, "best_score_", 0)
+        ):  # it would have taken the first settings
+            raise FalllibError(
+                "The search could not score any of its settings. Check its scoring, and that each "
+                "of its folds has falls."
+            )
         return as_detector("The search's best estimator", search.best_estimator_)
 
 
@@ -72,5 +80,10 @@ def unwrapped(name: str, given: Any, *, trains: bool = True) -> Any:
         as_detector(f"The estimator in {name}", given.estimator)
         if given.refit is False or not (trains or hasattr(given, "best_estimator_")):
             raise FalllibError(f"{name} has no best detector. Leave refit=True, and fit it.")
+        if isinstance(given.scoring, str) or type(given.scoring).__name__ == "_Scorer":
+            raise FalllibError(
+                f"{name} has scoring={given.scoring!r}, which is for labelled windows. Remove "
+                "scoring: a detector is then tuned by falls caught and false alarms."
+            )
         return Tuned(clone(given)) if trains else as_detector(name, given.best_estimator_)
     return given if isinstance(given, Frozen | Tuned) else as_detector(name, given)
