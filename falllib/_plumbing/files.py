@@ -21,6 +21,14 @@ def project_dir() -> Path:
     return here.parent if here.name == "notebooks" else here
 
 
+def users_path(path: PathLike) -> Path:
+    """A path as a user typed it: perhaps with ``~``, or from the folder above ``notebooks/``."""
+    places = [Path(path), project_dir() / path]
+    with suppress(RuntimeError):  # a name such as ~lock, which is nobody's home
+        places.insert(1, Path(path).expanduser())
+    return next(filter(os.path.exists, places), places[0])
+
+
 def data_dir() -> Path:
     return Path(os.environ.get("FALLLIB_DATA") or project_dir() / "data").expanduser()
 

@@ -4,21 +4,22 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from falllib._plumbing.errors import FalllibError
+from falllib._plumbing.files import users_path
 from falllib._plumbing.words import count_of
 from falllib.readers.companions import choose
 from falllib.readers.conversion.converter import Converter
 from falllib.readers.conversion.grid import Chunk
 from falllib.readers.formats.arrow import read_data
 from falllib.readers.formats.containers import list_tables
-from falllib.readers.formats.table import Overrides
+from falllib.readers.formats.table import Opener, Overrides, Table
 from falllib.readers.limits import SAMPLES_IN_MEMORY, Unreadable
 from falllib.recording import Recording
+from falllib.signal import FloatArray
 
 
 def read_recording(
@@ -75,7 +76,10 @@ def read_recording(
     overrides = Overrides(
         rate_hz=rate_hz, units=units, columns=columns, gyro_units=gyro_units, placement=placement
     )
-    reading = Reading(source, overrides)
+    return read_whole(Reading(source, overrides), placement)
+
+
+def read_whole(reading: "Reading", placement: str | None = None) -> Recording:
     sensors = [np.empty((0, 3), np.float32) for _ in range(1 + reading.has_gyro)]
     with naming(reading.name):
         for first, samples in reading.chunks():
@@ -101,15 +105,29 @@ def read_recording(
     )
 
 
-class Reading:
-    """An opened recording. ``duration_s`` and ``warnings`` are known once its chunks are read."""
+def tables_in(source: Any) -> dict[str, Opener]:
+    if isinstance(source, Table):
+        return {"": lambda: source}
+    if isinstance(source, str | os.PathLike):
+        return list_tables(users_path(source))
+    return {"": partial(read_data, source)}
 
-    def __init__(self, source: Any, overrides: Overrides) -> None:
+
+class Reading:
+    """An opened recording. ``duration_s`` and ``warnings`` are known once its chunks are read.
+
+    So are ``labels``, if a ``label`` column is given: the rows' times, and their values there.
+    """
+
+    def __init__(
+        self, source: Any, overrides: Overrides, *, name: str = "", label: int | None = None
+    ) -> None:
         on_disk = isinstance(source, str | os.PathLike)
-        self.name = os.fspath(source) if on_disk else f"the {type(source).__name__}"
+        self.name = name or (os.fspath(source) if on_disk else f"the {type(source).__name__}")
         with naming(self.name):
-            tables = list_tables(Path(source)) if on_disk else {"": partial(read_data, source)}
-            self._table, self.layout = choose(tables, overrides)
+            self._table, self.layout = choose(tables_in(source), overrides)
+        self._label = label
+        self.labels: FloatArray = np.empty((2, 0))
         timing = self.layout.timing
         self.rate_hz, self.start = timing.pace.rate_hz, timing.start
         self.units, self.description = self.layout.units, self.layout.description
@@ -119,12 +137,13 @@ class Reading:
         self.warnings: list[str] = []
 
     def chunks(self) -> Iterator[Chunk]:
-        converter = Converter(self.layout, self._table)
+        converter = Converter(self.layout, self._table, label=self._label)
         quality = converter.quality
         with naming(self.name):
             for block in self._table.blocks(converter.columns):
                 yield from converter.push(block)
             yield from converter.finish()
+        self.labels = np.hstack([np.empty((2, 0)), *converter.labels])
         quality.bad_rows += self._table.skipped
         self.duration_s, self.bad_rows = converter.duration_s, quality.bad_rows
         self.warnings = ["this is simulated data"] * self.simulated

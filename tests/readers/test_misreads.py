@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from falllib import FalllibError, find_falls, read_recording
+from falllib.readers.formats import text as text_format
 from tests.readers.binary import archive
 from tests.readers.forms import binary, named, scaled, stamped, text
 
@@ -151,3 +152,50 @@ def test_microseconds_under_the_name_millis(read, frame):
 def test_the_csv_that_the_remedy_for_matlab_mobile_gives(read, frame, xyz):
     timetable = named(stamped(scaled(frame, 9.80665), "%d-%b-%Y %H:%M:%S.%f"), "Timestamp,X,Y,Z")
     assert_allclose(read(text(timetable)).acc_g, xyz, atol=1e-4)
+
+
+@pytest.mark.parametrize("rows", [60, 150, 400, 800])
+@pytest.mark.parametrize("later_s", [0, 0.013, -0.2])
+def test_trials_whose_clock_starts_again_are_never_sorted_into_each_other(
+    read, frame, rows, later_s
+):
+    trials = frame[: 6 * rows]
+    number = trials.index // rows
+    found = read(text(trials.assign(time=1 + trials.index % rows / 100 + later_s * (number % 2))))
+    assert found.rate_hz == 100
+    assert found.warnings == (
+        "the clock starts again, which is treated as a gap of unknown length (5 times)",
+    )
+    is_there = np.isfinite(found.acc_g[:, 0])
+    assert_allclose(found.acc_g[is_there], trials[[*"xyz"]][is_there], atol=1e-4)
+
+
+def test_a_restart_at_the_end_of_a_block_is_seen(read, frame, monkeypatch):
+    content = text(frame[:3000].assign(time=np.arange(3000) % 200 / 100))
+    monkeypatch.setattr(text_format, "_FIRST_BYTES", len(content) // 3)
+    monkeypatch.setattr(text_format, "_BLOCK_BYTES", 150)
+    assert read(content).warnings[0].endswith("(14 times)")
+
+
+def test_two_clocks_that_agree_outvote_a_counter_of_ticks(read, frame):
+    arrived = frame.assign(time=frame.index // 4 * 0.04)
+    table = stamped(arrived, "%Y-%m-%d %H:%M:%S.%f")
+    table["HostTimestamp (ms)"] = frame.index // 4 * 40
+    table["NodeTimestamp"] = 7000 + frame.index * 5 // 2
+    found = read(text(table))
+    assert (found.rate_hz, round(found.duration_s)) == (100, 60)
+    assert "'NodeTimestamp' runs at another pace" in found.warnings[0]
+
+
+def test_a_fit_file_is_named(tmp_path):
+    (tmp_path / "watch").write_bytes(b"\x0e\x10\x43\x08\x78\x06\x00\x00.FIT\x00\x00" + bytes(99))
+    with pytest.raises(FalllibError, match=r"Garmin FIT file.*garmin-fit-sdk"):
+        read_recording(tmp_path / "watch")
+
+
+def test_a_path_may_start_at_home_or_above_the_notebooks(frame, tmp_path, monkeypatch):
+    frame.to_csv(tmp_path / "walk.csv", index=False)
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert [len(read_recording(name).acc_g) for name in ("~/walk.csv", "walk.csv")] == [6000] * 2

@@ -22,17 +22,26 @@ _GYRO_STANDS_ROWS = 100
 
 
 class Converter:
-    """Takes blocks of ``columns``. A ``live`` one waits less, and outlasts a restarted clock."""
+    """Takes blocks of ``columns``. A ``live`` one waits less, and outlasts a restarted clock.
 
-    def __init__(self, layout: Layout, table: Table, *, live: bool = False) -> None:
+    For a ``label`` column, ``labels`` gathers each row's time and that column's value.
+    """
+
+    def __init__(
+        self, layout: Layout, table: Table, *, live: bool = False, label: int | None = None
+    ) -> None:
         timing, sensors, pace = layout.timing, layout.columns, layout.timing.pace
         self._layout, self._pauses, self._clock = layout, table.pauses, timing.clock
         self._rate_hz, self._channels = pace.rate_hz, len(sensors.acc + sensors.gyro)
         self.columns = [*sensors.acc, *sensors.gyro, *sensors.gravity]
+        self.labels: list[FloatArray] = []
+        self._label_at = None if label is None else len(self.columns)
+        self.columns += [] if label is None else [label]
         self.columns += timing.clock.columns[::-1] if timing.clock else ()  # whole seconds last
         self.quality = Quality(pace.rate_hz)
         hold_s = _LIVE_HOLD_S if live else limits.DISORDER_S
-        self._sieve = Sieve(len(self.columns), timing, max(hold_s, pace.gap_s), self.quality)
+        slack_s = max(hold_s, pace.gap_s)
+        self._sieve = Sieve(len(self.columns), timing, slack_s, self.quality, live=live)
         on_restart = None if live else partial(refuse_new_source, copy(table), self.columns)
         self._elapsed = Elapsed(timing, self.quality, on_restart)
         self._grid = Grid(pace, self.quality, self._channels, hold_s, live=live)
@@ -54,6 +63,8 @@ class Converter:
         else:
             time_s = np.arange(self._rows, self._rows + block.shape[1]) / self._rate_hz
             self._rows, restarts = self._rows + len(time_s), np.zeros(len(time_s), bool)
+        if self._label_at is not None:
+            self.labels.append(np.array([time_s, block[self._label_at]]))
         values, kept = self._values(block)
         if not kept.all():
             time_s, values, restarts = time_s[kept], values[:, kept], restarts[kept]

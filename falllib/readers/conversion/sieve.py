@@ -15,12 +15,16 @@ class Sieve:
     """Drops batches that were sent again, and one or two garbled stamps in a row.
 
     A row is judged by the two on either side of it. So after a leap of the clock the last two rows
-    wait for more, and the verdict does not depend on where a block ends.
+    wait for more, and the verdict does not depend on where a block ends. In a file, all rows after
+    a late step back wait, since only they can show whether the clock has started again.
 
     Blocks are (columns, rows): x, y and z first, the stamps last. A stamp may stray by ``slack_s``.
     """
 
-    def __init__(self, columns: int, timing: Timing, slack_s: float, quality: Quality) -> None:
+    def __init__(
+        self, columns: int, timing: Timing, slack_s: float, quality: Quality, *, live: bool
+    ) -> None:
+        self._late_rows = 0 if live else round(slack_s * timing.pace.rate_hz)
         self._period, self._slack = np.array([1 / timing.pace.rate_hz, slack_s]) / timing.unit_s
         self._recent, self._waiting, self._resending = np.empty((columns, 0)), 0, False
         self._quality, self._blank_rows = quality, timing.blank_rows
@@ -36,6 +40,10 @@ class Sieve:
         odd = back | (steps > self._slack / 2)
         if odd[-3:].any() and not final:
             end = max(first, end - 2)
+        if back.any() and not final:
+            since_back = 1 + int(back[::-1].argmax())
+            if since_back <= min(self._late_rows, _RECENT_ROWS // 2):
+                end = max(first, min(end, rows.shape[1] - since_back))
         self._recent, self._waiting = rows[:, -_RECENT_ROWS:], rows.shape[1] - end
         if first == end or not (odd.any() or self._resending):
             return rows[:, first:end]

@@ -37,6 +37,8 @@ _NOT_READ = {
     rb"\x93NUMPY": f"is a NumPy file. Load it in Python with numpy.load, {_AS_ARRAY}",
     rb"\xd9\xd9\xf7|[\xa1-\xa9\xbf][b-w][a-z_]+.{0,300}[\x01-\x08\xf9-\xfb]": "is a CBOR file. "
     "Convert it to JSON: pip install cbor2, then python -m cbor2.tool FILE -o FILE.json",
+    rb"[\x0c\x0e].{7}\.FIT": "is a Garmin FIT file. Read its accelerometer_data messages in Python "
+    f"with garmin-fit-sdk or fitdecode, {_AS_ARRAY} Most FIT files have no such messages.",
     rb"\Z": "is empty. Export the recording again.",
 }
 

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from falllib._plumbing.errors import FalllibError
@@ -32,8 +32,13 @@ def detect_encoding(start: bytes) -> str:
         return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
 
 
-def read_small_table(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
-    """The line number and cells of each row below the header that names ``required``."""
+def read_small_table(
+    path: Path, required: Sequence[str], is_row: Callable[[dict[str, str]], bool]
+) -> list[tuple[int, dict[str, str]]]:
+    """The line number and cells of each row below the header that names ``required``.
+
+    ``is_row`` decides about the lines that start with #.
+    """
     try:
         raw = path.read_bytes()
         text = raw.decode(detect_encoding(raw), errors="replace").replace("\x1a", "")
@@ -48,7 +53,8 @@ def read_small_table(path: Path, required: Sequence[str]) -> list[tuple[int, dic
                     return [
                         (line, _named(path, line, names, row))
                         for line, row in rows[index + 1 :]
-                        if any(row) and not row[0].startswith("#") and row != cells
+                        if any(row) and row != cells
+                        if not row[0].startswith("#") or is_row(_by_name(names, row))
                     ]
     except (OSError, csv.Error) as error:
         raise FalllibError(f"{path} cannot be read ({error}). Save it again as CSV.") from None
@@ -63,4 +69,8 @@ def _named(path: Path, line: int, names: list[str], cells: list[str]) -> dict[st
             f"{path}, line {line} has more cells than the header. If a cell contains a comma, put "
             "the cell in double quotes."
         )
+    return _by_name(names, cells)
+
+
+def _by_name(names: list[str], cells: list[str]) -> dict[str, str]:
     return dict(zip(names, cells + [""] * len(names), strict=False))

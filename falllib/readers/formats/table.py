@@ -42,6 +42,7 @@ class Table(ABC):
     kind = ""  # a format that says by itself how it is read, as in "a SisFall file"
     stated = Overrides()
     labels: Sequence[int] = ()  # columns of text, which blocks give as a number for each word
+    words: dict[float, str] | None = None  # if set, it gathers the word for each such number
     start: datetime | None = None
     even_hz: float | None = None  # a sensor's true rate, where its stamps only mark blocks
     # The stamps at which a stopped clock went on, and its lag before, between and after them.
@@ -55,7 +56,13 @@ class Table(ABC):
     def numbers(self, column: int, cells: pa.Array) -> FloatArray:
         if column in self.stamps:
             return self.stamps[column].seconds(cells)
-        return codes(cells) if column in self.labels else floats(cells, self.decimal)
+        if column not in self.labels:
+            return floats(cells, self.decimal)
+        if self.words is not None:
+            distinct = cells.unique()
+            words = (str(word or "").strip(' "') for word in distinct.to_pylist())
+            self.words.update(zip(codes(distinct), words, strict=True))
+        return codes(cells)
 
     def label(self, *columns: int) -> str:
         """Their names, for a message."""

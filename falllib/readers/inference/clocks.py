@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -10,7 +12,8 @@ import numpy as np
 from falllib.readers.formats.table import Table
 from falllib.readers.inference.columns import named_axes, plain
 from falllib.readers.inference.head import Head, rising, stack
-from falllib.readers.inference.pace import SECONDS, named_unit
+from falllib.readers.inference.pace import SECONDS, longest_run, named_unit, typical_steps
+from falllib.readers.limits import Unreadable
 from falllib.signal import BoolArray, FloatArray, runs
 
 _TIME = re.compile(
@@ -22,6 +25,7 @@ _STEP = re.compile(
     r"|(?!.*count)(dt\b|.*interval)"
 )
 _COUNTER = re.compile(r"index|count|packet|seq|frame|^(n|no|id|row|sample|unnamed)\b")
+_SAME_PACE = 1.25  # a coarse clock shows its pace only roughly
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ def find_clock(table: Table, head: Head, sensor: Sequence[int] = ()) -> Clock | 
             dated = named and (column in table.stamps or values[0] > 1e9)
             ranks[clock] = (named, rising(values), round(np.log(distinct)), dated, -column)
     ranked = sorted(ranks, key=ranks.__getitem__, reverse=True)
-    return _cross_checked(table, head, ranked) if ranked else None
+    if not ranked:
+        return None
+    named_clocks = [clock for clock in ranked if ranks[clock][0]]
+    return _agreed(table, head, _cross_checked(table, head, ranked), named_clocks)
 
 
 def own_clock(table: Table, head: Head, sensor: Sequence[int]) -> int | None:
@@ -125,6 +132,32 @@ def _cross_checked(table: Table, head: Head, ranked: list[Clock]) -> Clock:
             uneven, even = table.label(best.columns[0]), table.label(other.columns[0])
             warning = f"its time columns disagree. {uneven!r} has jumps, so {even!r} was used"
             return replace(other, warning=warning)
+    return best
+
+
+def _agreed(table: Table, head: Head, best: Clock, ranked: list[Clock]) -> Clock:
+    """The best clock, unless it runs at a pace of its own while two others agree. It then counts
+    ticks of an unknown length.
+    """
+    steps = {}
+    for clock in ranked if len(ranked) > 2 else ():
+        stamps = clock.of_head(head)
+        with suppress(Unreadable):
+            steps[clock], _ = typical_steps(longest_run(stamps[np.isfinite(stamps)]))
+
+    def agree(one: Clock, other: Clock) -> bool:
+        """Units lie a thousand apart, so such a difference is none."""
+        thousands = np.log10(steps[one] / steps[other]) / 3
+        return bool(1000 ** abs(thousands - round(thousands)) < _SAME_PACE)
+
+    others = [clock for clock in steps if clock != best]
+    if best not in steps or any(agree(best, other) for other in others):
+        return best
+    for one, other in combinations(others, 2):
+        if agree(one, other):
+            odd, used = table.label(best.columns[0]), table.label(one.columns[0])
+            warning = f"{odd!r} runs at another pace than its other clocks, so {used!r} was used"
+            return replace(one, warning=warning)
     return best
 
 

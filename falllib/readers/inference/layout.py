@@ -26,6 +26,7 @@ class Layout:
     description: str
     warnings: tuple[str, ...]
     gain: float  # brings the movement to the unit of the gravity that is added to it
+    unclear_gyro: bool = False  # there is one, but its unit is unknown
 
 
 def infer_layout(table: Table, overrides: Overrides) -> Layout:
@@ -69,7 +70,8 @@ def infer_layout(table: Table, overrides: Overrides) -> Layout:
             columns = replace(columns, gyro=())
     if table.kind:
         text = f"{table.kind}; {text.replace('as given', 'already known')}"
-    return Layout(timing, columns, unit, per_g, per_dps, text, tuple(warnings), gain)
+    unclear_gyro = bool(gyro) and not per_dps
+    return Layout(timing, columns, unit, per_g, per_dps, text, tuple(warnings), gain, unclear_gyro)
 
 
 def _timing_and_columns(table: Table, head: Head, overrides: Overrides) -> tuple[Timing, Columns]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from falllib.readers.formats.stamps import Stamps, read_date, stated_day_first
 from falllib.readers.limits import GOOD_RATE_HZ, HIGHEST_RATE_HZ, LOWEST_RATE_HZ, Unreadable
-from falllib.signal import FloatArray
+from falllib.signal import FloatArray, IntArray
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _USUAL = tuple(SECONDS)
@@ -25,6 +25,8 @@ _SPELLINGS = {
     "days": r"days",
 }
 YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
+COUNTER_BITS = (16, 24, 31, 32)
+_RESTART_ROWS = 10  # fewer rows cannot show whether a clock has started again
 
 
 @dataclass
@@ -39,7 +41,7 @@ def unit_at_rate(stamps: FloatArray, rate_hz: float) -> str | None:
     """The unit in which the stamps advance at this rate, if there is one."""
     if len(np.unique(stamps)) < 2:
         return None
-    step, _ = _typical_steps(stamps)
+    step, _ = typical_steps(stamps)
     fits = {unit: abs(np.log(step * size * rate_hz)) for unit, size in SECONDS.items()}
     return min(fits, key=fits.__getitem__) if min(fits.values()) < np.log(1.25) else None
 
@@ -54,7 +56,7 @@ def named_unit(name: str) -> str | None:
 
 def time_unit(stamps: FloatArray, name: str) -> str:
     """From the column's name, else from where the stamps start and how they step."""
-    (step, _), first = _typical_steps(stamps), stamps[0]
+    (step, _), first = typical_steps(stamps), stamps[0]
     if unit := named_unit(name):
         # A sketch that changed from millis() to micros(). Nobody samples movement so rarely.
         return "µs" if unit == "ms" and 1e4 <= step < 1e5 and first < 2**32 else unit
@@ -83,7 +85,7 @@ def time_unit(stamps: FloatArray, name: str) -> str:
 
 
 def measure_pace(time_s: FloatArray) -> Pace:
-    _, longest = _typical_steps(time_s)
+    _, longest = typical_steps(time_s)
     gap_s = max(BRIDGED_S, 2.5 * longest)
     steps = np.diff(np.sort(time_s))
     steps = steps[steps <= gap_s]
@@ -140,7 +142,28 @@ def longest_run(stamps: FloatArray) -> FloatArray:
     if len(steps) < 2 or (steps < 0).mean() >= 0.1:
         return stamps
     usual = np.sort(steps[steps >= 0])[: int(0.999 * len(steps))].mean()
-    return max(np.split(stamps, np.flatnonzero(steps < -300 * usual) + 1), key=len)
+    far_back = np.flatnonzero(steps < -300 * usual) + 1
+    return max(np.split(stamps, np.union1d(far_back, restarts(stamps))), key=len)
+
+
+def restarts(stamps: FloatArray) -> IntArray:
+    """The rows at which a clock goes back over times that it has already given.
+
+    Sorted, such rows would alternate with the earlier ones. Rows that are only late fill a hole.
+    """
+    back = np.flatnonzero(np.diff(stamps) < 0) + 1
+    ends = np.append(back, len(stamps))[1:]
+    is_long = ends - back >= _RESTART_ROWS
+    found = [0]
+    for row, end in zip(back[is_long], ends[is_long], strict=True):
+        count = stamps[row:end].searchsorted(stamps[row - 1], "right")
+        if count < _RESTART_ROWS:
+            continue
+        earlier = np.sort(stamps[max(found[-1], row - 20 * count) : row])
+        passed = np.diff(earlier.searchsorted(np.unique(stamps[row : row + count]), "right"))
+        if np.count_nonzero(passed) >= max(3, len(passed) / 3):
+            found.append(row)
+    return np.array(found[1:], int)
 
 
 def start_in_title(title: str, since_midnight_s: float | None) -> datetime | None:
@@ -159,7 +182,7 @@ def start_of_epoch(seconds: float) -> datetime | None:
     return datetime.fromtimestamp(seconds, UTC) if YEAR_2000_S < seconds < _YEAR_2100_S else None
 
 
-def _typical_steps(stamps: FloatArray) -> tuple[float, float]:
+def typical_steps(stamps: FloatArray) -> tuple[float, float]:
     """The mean and the longest step within a typical run of rows: gaps are too rare to count."""
     steps = np.diff(np.sort(stamps))
     size = max(1, min(250, len(steps) // 5))

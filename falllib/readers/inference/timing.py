@@ -30,6 +30,7 @@ class Timing:
     late_s: float = 0.0  # how long after its own stamp the first sample was taken
     blank_rows: bool = False  # it ends before the table does, where a faster channel goes on
     start: datetime | None = None
+    first_s: float = 0.0  # what the clock reads at the first sample
     warnings: list[str] = field(default_factory=list)
 
 
@@ -62,7 +63,7 @@ def infer_timing(table: Table, head: Head, clock: Clock | None, rate_hz: float |
     kind += " since the row before" * (clock.kind == "steps")
     how = f"time from {name} {kind}, {pace.rate_hz:g} Hz{' in bursts' if pace.bursty else ''}"
     timing = Timing(pace, how, clock, SECONDS[unit], stamps, _lateness(time_s, pace))
-    first_s = time_s[:100].min() + timing.late_s
+    timing.first_s = first_s = time_s[:100].min() + timing.late_s
     if stamps and stamps.wraps_at_s:
         timing.start = paces.start_in_title(table.title, first_s)
     else:
