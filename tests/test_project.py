@@ -20,7 +20,7 @@ LAYERS = """
     _plumbing signal recording scoring splits
     readers.limits readers.formats readers.inference readers.conversion readers
     datasets features classifiers detectors.engine detectors evaluation studies plots notebook
-    use.models use.aftermath use.opening use.falls use.monitor use.export use.report
+    use.models use.aftermath use.falls use.monitor use.export use.report
     use cli __main__
 """.split()  # noqa: SIM905
 

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from argparse import Namespace
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from datetime import datetime
 from typing import Any
@@ -20,6 +20,7 @@ from falllib.use.monitor.procedure import Procedure
 from falllib.use.monitor.watch import Watch
 from falllib.use.monitor.webhook import Webhook
 
+_PRINTING_S = 1.0
 _LOUD = {
     "alert": "ALERT: a fall was not cancelled",
     "silence": "no samples are arriving, so falls cannot be seen",
@@ -60,6 +61,17 @@ def run(arguments: Namespace) -> int:
         watch.stopped = True
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
+    def status() -> int:
+        return int(webhook.failed) or 130 * watch.stopped
+
+    def finish_printing() -> None:
+        """If nobody reads the output, a signal must still end the program."""
+        last, was_stopped = log.submit(lambda: None), False
+        while not wait([last], _PRINTING_S).done:
+            if was_stopped:
+                os._exit(status())  # a normal exit would wait for the blocked thread
+            was_stopped = watch.stopped
+
     procedure = Procedure(arguments.countdown, arguments.position, detector.threshold_, emit, learn)
     watch = Watch(detector, profile, procedure, arguments.silence)
     webhook = Webhook(arguments.webhook, emit)
@@ -70,6 +82,7 @@ def run(arguments: Namespace) -> int:
                 at_the_end.callback(signal.signal, each, signal.signal(each, stop))
         # Printing has its own thread, so that a closed or blocked output stops no alert.
         log = at_the_end.enter_context(ThreadPoolExecutor(1))
+        at_the_end.callback(finish_printing)
         at_the_end.callback(webhook.close)
         at_the_end.callback(procedure.finish)
         if arguments.test_alert:
@@ -80,7 +93,7 @@ def run(arguments: Namespace) -> int:
             watch.replay(arguments.file, overrides(arguments, detector), arguments.speed)
     if arguments.test_alert and not webhook.failed:
         _confirm_arrival()
-    return int(webhook.failed) or 130 * watch.stopped
+    return status()
 
 
 def _confirm_arrival() -> None:

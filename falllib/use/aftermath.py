@@ -12,6 +12,7 @@ _WITHIN_A_SECOND = np.arange(20) / 20  # enough to judge posture and movement
 _DOWN_DEG, _UP_DEG, _UP_S = 50, 30, 2
 _WALKING_G, _WALKING_S = 0.12, 8
 _STILL_G, _SETTLING_S = 0.1, 2
+_LONGEST_GAP_S = 60  # in a longer one, the wearer may have got up unseen
 
 
 class Aftermath:
@@ -27,11 +28,20 @@ class Aftermath:
         self._upright_for_s = self._walking_for_s = self.up_s = 0
         self._settled_s = impact_s + _SETTLING_S
         self.seen_s = self.still_until_s = int(impact_s) + 1
+        self.present_s = self.seen_s  # the end of the last second that had samples
+
+    def is_lost_at(self, time_s: float) -> bool:
+        """Whether a long gap has ended what can be known of this fall."""
+        return time_s - self.present_s > _LONGEST_GAP_S
 
     def gets_up(self, first: int, acc_g: FloatArray) -> bool:
         """Follow the whole seconds not yet seen in these samples, from grid index ``first`` on."""
-        for second, tilt, walks, rests in self._seconds(first, acc_g):
+        for second, tilt, walks, rests, is_present in self._seconds(first, acc_g):
+            if self.is_lost_at(second):
+                break
             self.seen_s = second + 1
+            if is_present:
+                self.present_s = self.seen_s
             if self.still_until_s == second and (rests or second < self._settled_s):
                 self.still_until_s += 1
             self._was_down |= tilt > _DOWN_DEG
@@ -44,7 +54,9 @@ class Aftermath:
                 return True
         return False
 
-    def _seconds(self, first: int, acc_g: FloatArray) -> Iterator[tuple[int, float, bool, bool]]:
+    def _seconds(
+        self, first: int, acc_g: FloatArray
+    ) -> Iterator[tuple[int, float, bool, bool, bool]]:
         """Half a minute at a time, since the wearer may soon be up."""
         stop = int((first + len(acc_g)) / self._rate_hz)
         for start in range(max(self.seen_s, math.ceil(first / self._rate_hz)), stop, 30):
@@ -54,4 +66,5 @@ class Aftermath:
             tilts = tilt_deg(samples.mean(axis=0), self._upright)
             walking = magnitude(samples).std(axis=0) > _WALKING_G
             still = magnitude(samples.std(axis=0)) < _STILL_G
-            yield from zip(seconds, tilts, walking, still, strict=True)
+            present = np.isfinite(samples).any(axis=(0, 2))
+            yield from zip(seconds, tilts, walking, still, present, strict=True)

@@ -1,6 +1,8 @@
 """Find the falls in a recording, or in chunks of one."""
 
 import warnings
+from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -10,16 +12,18 @@ import numpy as np
 
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import PathLike
+from falllib.detectors.engine import opening
 from falllib.detectors.engine.outside import optional
 from falllib.detectors.engine.stream import Alarm, CutShort
 from falllib.detectors.profile import Profile
+from falllib.readers.conversion.grid import Chunk
+from falllib.readers.formats.table import Overrides
 from falllib.readers.inference.pace import BRIDGED_S
-from falllib.readers.reading import read_recording
-from falllib.recording import Recording, holding_still
+from falllib.readers.reading import Reading
+from falllib.recording import Recording
 from falllib.signal import FloatArray, magnitude, runs, valid_stretches
 from falllib.use.aftermath import Aftermath
 from falllib.use.models.store import as_model
-from falllib.use.opening import alarms_without_stillness, ends_toppled
 
 FREE_FALL_G, FREE_FALL_S, FREE_FALL_WITHIN_S = 0.25, 0.4, 6
 """A device this weightless for this long, this soon before an alarm, was probably dropped."""
@@ -30,6 +34,7 @@ DROPPED = (
 
 _NO_SAMPLES = np.empty((0, 6), np.float32)
 _KEPT_S = 20
+_MARK_ROWS = 2  # interpolation may spread one row of NaN over two
 _START_S, _HARD_G = 1.5, 2
 _STARTS_HARD = (
     "there is an impact in the first 1.5 s. That is too soon after the start to judge, so a fall "
@@ -52,8 +57,9 @@ class Fall:
     features : tuple of float
         What the detector measured. A profile learns from them.
     down_s : float, optional
-        How long the wearer was down: until they ``got_up``, or else until the recording ended.
-        At the wrist this is only an upper limit, so read ``still_s`` there.
+        How long the wearer was down: until they ``got_up``, or else until the recording ended
+        or a gap of over a minute began. At the wrist this is only an upper limit, so read
+        ``still_s`` there.
     got_up : bool
         Whether the wearer was seen to get up.
     cut_short : bool
@@ -80,18 +86,18 @@ class Fall:
     cut_short: bool = False
     probable_drop: bool = False
     still_s: float | None = None
+    _before_gap: bool = field(default=False, repr=False, compare=False)
 
     @property
     def afterwards(self) -> str:
         """What followed the fall, in words."""
+        end = "until the samples stopped" if self._before_gap else "until the recording ended"
         if self.still_s is not None:
-            until = ", until the recording ended" * (
-                self.still_s == self.down_s and not self.got_up
-            )
+            until = f", {end}" * (self.still_s == self.down_s and not self.got_up)
             return f"the arm lay still for {self.still_s:.0f} s{until}"
         if self.got_up:
             return f"got up after {self.down_s:.0f} s"
-        return f"did not seem to get up in the {self.down_s or 0:.0f} s until the recording ended"
+        return f"did not seem to get up in the {self.down_s or 0:.0f} s {end}"
 
 
 News = list[tuple[float, Fall]]
@@ -148,9 +154,6 @@ def find_falls(
     [45]
     """
     detector = as_model(model)
-    if not isinstance(recording, Recording):
-        placement = optional(detector, "card_").get("placement")
-        recording = read_recording(recording, placement=placement)
     if not (profile is None or isinstance(profile, Profile)):
         profile = Profile.load(profile)
     if not hasattr(detector, "stream"):
@@ -158,12 +161,22 @@ def find_falls(
             "find_falls needs a detector that has a `stream` method. For this detector, call its "
             "`detect` method instead."
         )
-    scanner = Scanner(detector, recording.rate_hz, recording.start, profile)
-    scanner.push(0, _bridged(recording, ("acc", *detector.sensors)))
+    source: Recording | Reading
+    if isinstance(recording, Recording):
+        source, name = recording, recording.label
+        chunks: Iterable[Chunk] = [(0, _bridged(recording, ("acc", *detector.sensors)))]
+    else:  # in chunks, so that a long gap takes no memory
+        placement = optional(detector, "card_").get("placement")
+        source = Reading(recording, Overrides(placement=placement))
+        name, chunks = source.name, source.chunks()
+        require_sensors(detector, source.has_gyro, name)
+    scanner = Scanner(detector, source.rate_hz, source.start, profile)
+    for chunk in chunks:
+        scanner.push(*chunk)
     scanner.finish()
     drops = [f"at {each.time_s} s {DROPPED}" for each in scanner.falls if each.probable_drop]
     for warning in scanner.warnings + drops:
-        warnings.warn(f"{recording.label}: {warning}", stacklevel=2)
+        warnings.warn(f"{name}: {warning}", stacklevel=2)
     return scanner.falls
 
 
@@ -197,12 +210,12 @@ class Scanner:
         self._stream.is_artefact = self._is_artefact
         if profile is not None:
             self._stream.suppress = profile.suppressor(detector)
-        sensors, card = detector.sensors, optional(detector, "card_")
-        self._columns = slice(0 if "acc" in sensors else 3, 6 if "gyro" in sensors else 3)
-        self._at_wrist = card.get("placement") == "wrist"
+        self._columns = opening.columns_of(detector)
+        self._at_wrist = optional(detector, "card_").get("placement") == "wrist"
         self._sharpen = optional(detector, "sharpens_impacts")
         self._reached, self._lead_s, self._starts_hard = 0, 0.0, False
         self._recent: FloatArray = _NO_SAMPLES  # the newest samples since the last gap
+        self._restarts_s: set[float] = set()
         self._aftermaths: dict[Fall, Aftermath] = {}
 
     @property
@@ -226,14 +239,14 @@ class Scanner:
         self._reached = first + len(samples)
         own = samples[:, self._columns]
         if not first and len(own):
-            # Not the mean of the first second: a fall may already have begun in it.
-            lead = holding_still(own[:1], self._rate_hz)
+            lead = opening.stillness_before(own, self._rate_hz)
             self._lead_s = len(lead) / self._rate_hz
             self._stream.push(lead)  # nothing has been recorded yet, so nothing can be a fall
-        opening = samples[: max(0, self._rows(_START_S) - first)]
-        self._starts_hard |= bool((magnitude(opening) > _HARD_G).any())
+        start = samples[: max(0, self._rows(_START_S) - first)]
+        self._starts_hard |= bool((magnitude(start) > _HARD_G).any())
         kept = self._recent[-self._rows(_KEPT_S) :, : samples.shape[1]]
         self._recent = np.concatenate([kept, samples])
+        self._note_restarts(len(samples))
         return news + self._news(self._stream.push(own))
 
     def interrupt(self, missing: int = 0) -> News:
@@ -243,33 +256,29 @@ class Scanner:
     def finish(self) -> News:
         if not len(self._recent):
             return []
-        return self._news(self._stream.push(self._stillness_after()))
+        after = opening.stillness_after(self._recent[:, self._columns], self._rate_hz)
+        return self._news(self._stream.push(after))
 
-    def _stillness_after(self) -> FloatArray:
-        return holding_still(self._recent[-self._rows(1) :, self._columns], self._rate_hz)
+    def if_interrupted(self) -> News:
+        """The news if no more samples came. The scanner stays as it is, in case they are late."""
+        return deepcopy(self, {id(self._detector): self._detector}).interrupt()
 
     def _is_artefact(self, alarm: Alarm) -> bool:
-        """Whether the assumed stillness, and not the wearer, caused an alarm."""
-        look = self._detector.front_end.look
-        alarm_s = alarm.time_s - self._lead_s
-        impact_s = alarm.impact_s - self._lead_s
-        if not 0 < impact_s <= self.time_s + 1 / look.rate_hz:
-            return True
-        has_all_samples = len(self._recent) == self._reached
-        reaches_back = round(alarm_s * look.rate_hz) + 1 < look.memory
-        if not (reaches_back and has_all_samples):
-            return False
-        seen = self._recent[: self._rows(alarm_s) + 1]
-        if ends_toppled(seen[:, :3], self._rate_hz):
-            return False
-        samples = seen[:, self._columns]
-        if isinstance(alarm, CutShort):
-            after = np.full_like(samples, np.nan)
-        elif alarm_s >= self.time_s:
-            after = self._stillness_after()
-        else:
-            after = samples[:0]
-        return not alarms_without_stillness(self._detector, samples, after, self._rate_hz, alarm_s)
+        if not self._lead_s:  # it started with a gap, so nothing was assumed before it
+            return alarm.impact_s > self.time_s + 1 / self._detector.front_end.look.rate_hz
+        return opening.is_artefact(
+            self._detector, alarm, self._recent, self._reached, self._rate_hz
+        )
+
+    def _note_restarts(self, count: int) -> None:
+        """Where a clock starts again, the reader marks the unknown time with a row of NaN."""
+        is_missing = np.isnan(self._recent[-(count + _MARK_ROWS + 1) :, 0])
+        for start, stop in runs(is_missing) if is_missing.any() else ():
+            if start > 0 and stop < len(is_missing) and stop - start <= _MARK_ROWS:
+                self._restarts_s.add((self._reached - len(is_missing) + int(start)) / self._rate_hz)
+
+    def _unbroken_until_s(self, fall: Fall) -> float:
+        return min((at_s for at_s in self._restarts_s if at_s > fall.time_s), default=self.time_s)
 
     def _rows(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)
@@ -289,7 +298,7 @@ class Scanner:
                 upright *= np.nan
             self._aftermaths[fall] = Aftermath(fall.time_s, upright, self._rate_hz)
         for fall, after in self._aftermaths.items():
-            if not after.up_s and after.gets_up(*self._between(0, self.time_s)):
+            if not after.up_s and after.gets_up(*self._between(0, self._unbroken_until_s(fall))):
                 news.append((max(after.seen_s, fall.alarm_s), self._followed(fall)))
         return sorted(news, key=lambda each: each[0])
 
@@ -313,11 +322,18 @@ class Scanner:
 
     def _followed(self, fall: Fall) -> Fall:
         after = self._aftermaths[fall]
-        down_s = still_s = round((after.up_s or self.time_s) - fall.time_s, 1)
+        end_s = self._unbroken_until_s(fall)
+        end_s = after.present_s if after.is_lost_at(end_s) else end_s
+        until_s = after.up_s or end_s
+        down_s = still_s = round(until_s - fall.time_s, 1)
         if after.still_until_s < after.seen_s:
             still_s = min(down_s, round(after.still_until_s - fall.time_s, 1))
         return replace(
-            fall, down_s=down_s, got_up=after.up_s > 0, still_s=still_s if self._at_wrist else None
+            fall,
+            down_s=down_s,
+            got_up=after.up_s > 0,
+            still_s=still_s if self._at_wrist else None,
+            _before_gap=not after.up_s and end_s < self.time_s,
         )
 
 

@@ -3,11 +3,13 @@ import io
 import json
 import os
 import re
+import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
+import tracemalloc
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +18,9 @@ import pytest
 
 import falllib
 from falllib.detectors import Profile
+from falllib.readers.formats.table import Overrides
 from falllib.use.monitor import watch, webhook
+from falllib.use.monitor.procedure import Procedure
 from tests.readers.forms import save, text
 from tests.use.scenes import dropped
 
@@ -324,3 +328,63 @@ def test_events_do_not_depend_on_how_lines_are_grouped(cli, frame, monkeypatch):
     assert " ".join(kinds(found)) == "start fall alert got_up fall alert not_worn got_up worn end"
     assert "got up" not in found[2]["text"]
     assert ["may have been dropped" in found[at]["text"] for at in (2, 5)] == [False, True]
+
+
+class Stalling:
+    """In place of stdin: two batches of lines, with a silence between them."""
+
+    has_keyboard = False
+
+    def __init__(self, *batches):
+        self.batches = list(batches)
+
+    def lines(self, timeout_s):
+        return [line.strip().encode() for line in self.batches.pop(0)]
+
+    @property
+    def ended(self):
+        return not self.batches
+
+
+@pytest.mark.parametrize("stall_s", np.arange(42, 50, 0.25))
+def test_a_stall_anywhere_around_the_impact_gives_one_alert(lines, monkeypatch, stall_s):
+    cut, events = round(100 * (stall_s - 35)), []
+    header, rows = lines[:1], lines[3501:]
+    monkeypatch.setattr(watch, "Inputs", lambda: Stalling(header + rows[:cut], rows[cut:]))
+    model = falllib.load_model()
+    procedure = Procedure(30, None, model.threshold_, events.append, print)
+    watch.Watch(model, None, procedure, silence_s=0).live(Overrides())
+    assert [kinds(events).count(kind) for kind in ("resumed", "fall", "alert")] == [1, 1, 1]
+    assert events[kinds(events).index("alert")]["time_s"] == pytest.approx(10, abs=0.5)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it fills a pipe")
+def test_sigterm_ends_it_when_nobody_reads_its_output(tmp_path, frame):
+    frame.to_csv(tmp_path / "walk.csv", index=False)
+    unread, output = os.pipe2(os.O_NONBLOCK)
+    while select.select([], [output], [], 0)[1]:
+        os.write(output, bytes(4096))
+    os.set_blocking(output, True)
+    command = [sys.executable, "-m", "falllib", "monitor"]
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output)
+    try:
+        process.stdin.write((tmp_path / "walk.csv").read_bytes())  # returns once it is listening
+        process.stdin.flush()
+        process.terminate()
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        os.close(unread)
+        os.close(output)
+
+
+@pytest.mark.parametrize("gap_s", [120, 60 * 86400, -52])
+def test_nobody_is_seen_to_get_up_across_a_long_or_unknown_gap(frame, tmp_path, gap_s):
+    later = frame[:1200].assign(time=frame.time + 52 + gap_s)
+    pd.concat([frame[:5200], later]).to_csv(path := tmp_path / "gap.csv", index=False)
+    tracemalloc.start()
+    (fall,) = falllib.find_falls(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert fall.afterwards == "did not seem to get up in the 7 s until the samples stopped"
+    assert peak < 50e6

@@ -1,7 +1,7 @@
 """The loop from samples to the alarm procedure."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -14,8 +14,9 @@ from falllib.readers.formats.table import Overrides
 from falllib.readers.inference.layout import Layout
 from falllib.readers.live import LiveReader
 from falllib.readers.reading import Reading, naming
+from falllib.scoring.events import SILENCE_S, TICK_S
 from falllib.signal import FloatArray
-from falllib.use.falls import News, Scanner, require_sensors
+from falllib.use.falls import Fall, News, Scanner, require_sensors
 from falllib.use.monitor.inputs import CANCEL, Inputs
 from falllib.use.monitor.procedure import Procedure
 
@@ -40,6 +41,7 @@ class Watch:
         self._scanner: Scanner | None = None
         self._heard, self._silent, self._not_worn = time.monotonic(), False, False
         self._garbled_to_report = 1
+        self._raised_early: list[Fall] = []
 
     def live(self, overrides: Overrides) -> None:
         inputs, reader = Inputs(), LiveReader(overrides)
@@ -129,8 +131,13 @@ class Watch:
                 self._tell("not_worn" if self._not_worn else "worn")
 
     def _raise(self, news: News) -> None:
-        for each in news:
-            self.procedure.hear(*each)
+        """A fall that was raised during a silence is found again when the samples go on."""
+        for stream_s, fall in news:
+            same = [each for each in self._raised_early if _is_same(each, fall)]
+            if not same:
+                self.procedure.hear(stream_s, fall)
+            elif fall.got_up:
+                self.procedure.hear(stream_s, replace(fall, time_s=same[0].time_s))
         self.procedure.advance(self._time_s)
 
     def _check_silence(self, reader: LiveReader) -> None:
@@ -138,14 +145,21 @@ class Watch:
             self._silent = True
             self._take_live(reader, reader.flush())
             self._tell("silence")
-            if self._scanner:  # the fall may be what broke the sensor
-                self._raise(self._scanner.interrupt())
+            if self._scanner:  # a fall may have broken the sensor, or the link may only stall
+                news = self._scanner.if_interrupted()
+                self._raise(news)
+                self._raised_early += [fall for _, fall in news if not fall.got_up]
 
 
 def _cut(first: int, samples: FloatArray, step: int) -> list[Chunk]:
     """Cut a chunk wherever its grid index is a multiple of ``step``."""
     cuts = range(step - first % step, len(samples), step)
     return list(zip([first, *(first + at for at in cuts)], np.split(samples, cuts), strict=True))
+
+
+def _is_same(one: Fall, other: Fall) -> bool:
+    """By the rule that one alarm silences those soon after it."""
+    return abs(one.alarm_s - other.alarm_s) < SILENCE_S - TICK_S
 
 
 def _is_cancel(line: bytes) -> bool:
