@@ -8,6 +8,7 @@ from typing import Any
 from falllib import __version__
 
 _NEW_MODEL = "the model file to write"
+_COLLECTION = "a folder of labelled recordings, or one table with several trials"
 _NO_CACHE = "compute everything again, and do not save it in the cache"
 
 
@@ -191,7 +192,7 @@ def _train(parser: ArgumentParser) -> None:
         action="extend",
         required=True,
         metavar="NAME_OR_FOLDER",
-        help="the training data: names of datasets, or folders with a manifest.csv",
+        help="the training data: names of datasets, or your own labelled recordings",
     )
     add("--out", type=Path, required=True, metavar="MODEL.json", help=_NEW_MODEL)
     add(
@@ -202,6 +203,7 @@ def _train(parser: ArgumentParser) -> None:
     )
     add("--placement", help="where the sensor will be worn, such as waist or wrist")
     add("--no-cache", action="store_true", help=_NO_CACHE)
+    _label_options(parser)
 
 
 def _export(parser: ArgumentParser) -> None:
@@ -219,7 +221,7 @@ def _export(parser: ArgumentParser) -> None:
 
 def _evaluate(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("folder", metavar="FOLDER", help="a folder with a manifest.csv, or a dataset's name")
+    add("folder", metavar="PATH", help=f"{_COLLECTION}, or a dataset's name")
     _model_options(parser).add_argument(
         "--detector",
         nargs="+",
@@ -228,7 +230,21 @@ def _evaluate(parser: ArgumentParser) -> None:
         help="train these detectors on some people in the folder, and test them on the others",
     )
     _threshold_options(parser)
+    add("--table", type=Path, metavar="OUT.tex", help="also save the table, as .tex or .md")
     add("--no-cache", action="store_true", help=_NO_CACHE)
+    _label_options(parser)
+
+
+def _manifest(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("path", metavar="PATH", help=_COLLECTION)
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="the file to write (default: manifest.csv, beside the recordings)",
+    )
+    _label_options(parser)
 
 
 def _calibrate(parser: ArgumentParser) -> None:
@@ -237,7 +253,7 @@ def _calibrate(parser: ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="recordings without falls, folders of them, or folders with a manifest.csv",
+        help="recordings or folders of them. Those without a label are taken to hold no fall",
     )
     budget = parser.add_mutually_exclusive_group(required=True).add_argument
     budget(
@@ -254,7 +270,7 @@ def _calibrate(parser: ArgumentParser) -> None:
     )
     add("--out", type=Path, required=True, metavar="MODEL.json", help=_NEW_MODEL)
     _model_options(parser)
-    _reading_options(parser)
+    _label_options(parser)
 
 
 def _cache(parser: ArgumentParser) -> None:
@@ -313,6 +329,26 @@ def _threshold_options(parser: ArgumentParser) -> None:
     )
 
 
+def _label_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "where the labels are (needed only if falllib cannot work it out)"
+    ).add_argument
+    add("--label", metavar="COLUMN", help="the column with the labels, by name or by number")
+    add(
+        "--fall",
+        action="append",
+        default=[],
+        metavar="LABEL[,LABEL]",
+        help="all the labels that mean a fall. * stands for any text, and none for no falls",
+    )
+    add(
+        "--subject",
+        metavar="COLUMN",
+        help="the column that names the person, or a pattern for paths such as '*/{subject}_*'",
+    )
+    _reading_options(parser)
+
+
 def _reading_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group(
         "how to read the samples (needed only if falllib cannot work it out)"
@@ -356,6 +392,7 @@ _COMMANDS = {
     "example": (_example, "Write a simulated recording with one fall."),
     "train": (_train, "Train a detector, test it on people that it has not seen, and save it."),
     "evaluate": (_evaluate, "Test a detector on your labelled recordings, and list its mistakes."),
+    "manifest": (_manifest, "Write the labels of your recordings as a manifest.csv to correct."),
     "calibrate": (
         _calibrate,
         "Set a model's threshold to limit its false alarms on your recordings.",

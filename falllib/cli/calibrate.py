@@ -1,10 +1,9 @@
 """``falllib calibrate``"""
 
 from argparse import Namespace
-from dataclasses import asdict
 
 from falllib._plumbing.files import check_writable
-from falllib.cli.options import overrides
+from falllib.cli.options import collection_options
 from falllib.cli.output import complain
 from falllib.use.models.calibration import calibrate, with_plain_files
 from falllib.use.models.card import expectation
@@ -14,7 +13,8 @@ from falllib.use.models.store import load_model, save_model
 def run(arguments: Namespace) -> int:
     check_writable(arguments.out.parent)
     model = load_model(source := arguments.model or arguments.placement or "waist")
-    data = with_plain_files(arguments.files, **asdict(overrides(arguments, model)))
+    placement = model.card_.get("placement")
+    data = with_plain_files(arguments.files, placement, **collection_options(arguments))
     budget = arguments.false_alarms_per_hour or arguments.false_alarms_per_day / 24
     calibrated = calibrate(model, data, false_alarms_per_hour=budget)
     save_model(calibrated, arguments.out)

@@ -1,8 +1,9 @@
-"""What ``detect`` and ``monitor`` make of the flags that they share."""
+"""What the commands make of the flags that they share."""
 
 from argparse import Namespace
 from typing import Any
 
+from falllib._plumbing.files import users_path
 from falllib.cli.output import complain, note
 from falllib.readers.formats.table import Overrides
 from falllib.use.models.card import expectation
@@ -31,3 +32,21 @@ def chosen_model(arguments: Namespace) -> tuple[Any, str]:
         which = "Using the waist model. If the sensor was worn elsewhere, give --placement"
     note(about := f"{which}. {expectation(detector.card_)}")
     return detector, about
+
+
+def collection_options(arguments: Namespace) -> dict[str, Any]:
+    """The flags that were given, as arguments of ``load_dataset``."""
+    falls = [value for text in arguments.fall for value in text.split(",")]
+    options = {name: vars(arguments)[name] for name in ("label", "subject", "units", "columns")}
+    options |= {"fall": falls or None, "rate_hz": arguments.rate}
+    options["gyro_units"] = arguments.gyro_units
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def given_datasets(names: list[str], arguments: Namespace) -> list[Any]:
+    """Beside a folder of the user's, the public datasets are read without its flags."""
+    from falllib.datasets.catalog import load_dataset  # too slow to import for `detect`
+
+    own = [name for name in names if users_path(name).exists()] or names
+    options = collection_options(arguments)
+    return [load_dataset(name, **(options if name in own else {})) for name in names]

@@ -15,6 +15,7 @@ from falllib._plumbing.errors import FalllibError
 from falllib.cli.output import note
 from falllib.datasets.catalog import load_dataset
 from falllib.datasets.dataset import Dataset
+from falllib.notebook.answers import own_stamp
 from falllib.notebook.batch import Run, join_tables, main_result, runs_of
 from falllib.notebook.parameters import as_list, from_text
 from falllib.notebook.runner import Runner
@@ -140,7 +141,7 @@ def _report(done: list[Run], planned: int, out: Path, simulated: bool) -> None:
     print(f"\nNotebooks finished: {len(done)} of {planned}.")
     print(f"Open {index} in a browser to read the results.")
     print(f"Each notebook's figures and tables are in its own folder in {out}.")
-    if simulated:
+    if simulated and all(own_stamp(run.folder) is None for run in done):
         print(f"\n{_AFTER_SIMULATION}")
 
 

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from falllib._plumbing.files import check_writable
+from falllib.cli.options import given_datasets
 from falllib.cli.output import complain, print_table
 from falllib.use.models.store import save_model
 from falllib.use.models.training import train
@@ -12,7 +13,7 @@ def run(arguments: Namespace) -> int:
     check_writable(arguments.out.parent)
     model = train(
         arguments.detector,
-        arguments.dataset,
+        given_datasets(arguments.dataset, arguments),
         false_alarms_per_hour=arguments.false_alarms_per_hour,
         placement=arguments.placement,
     )

@@ -1,38 +1,73 @@
 """Load a dataset by its name."""
 
+import os
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from falllib._plumbing.errors import FalllibError
-from falllib._plumbing.files import PathLike
+from falllib._plumbing.files import PathLike, users_path
 from falllib.datasets.cache import cached
+from falllib.datasets.collection.files import Options
+from falllib.datasets.collection.loading import Collection
+from falllib.datasets.collection.manifest import find_manifest
 from falllib.datasets.dataset import Dataset
 from falllib.datasets.manifest import set_aside
-from falllib.datasets.own import find_manifest, load_own
-from falllib.datasets.places import SOURCES, dataset_names, letters, locate, recognise, require
+from falllib.datasets.places import (
+    SOURCES,
+    dataset_names,
+    letters,
+    locate,
+    public_dataset_in,
+    recognise,
+    require,
+)
 from falllib.datasets.simulated import SIMULATED
 from falllib.datasets.source import Source
 from falllib.recording import plain_placement
 
 
 def load_dataset(
-    name: PathLike | None = None, *, path: PathLike | None = None, placement: str | None = None
+    name: Any = None,
+    *,
+    path: PathLike | None = None,
+    placement: str | None = None,
+    label: str | int | None = None,
+    fall: Any = None,
+    subject: str | int | None = None,
+    rate_hz: float | None = None,
+    units: str | float | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    gyro_units: str | float | None = None,
 ) -> Dataset:
     """Load a dataset, from the cache after the first time. Never uses the network.
 
     Of tFall and exam-stress, only the files behind the committed figures are loaded. Set the
     environment variable ``FALLLIB_ALL_FILES=1`` to load the others too.
 
+    Your own recordings may have their labels in a ``manifest.csv``, in the names of folders or
+    files, or in a column. How they were read is printed, and anything doubtful gives a warning.
+
     Parameters
     ----------
-    name : str or path, optional
-        A name from ``falllib data list``, ``"simulated"``, a folder with a manifest, or a folder
-        or zip of a public dataset. By default SisFall if present, else the simulated cohort.
+    name : str, path or DataFrame, optional
+        A name from ``falllib data list``, ``"simulated"``, or a folder or zip of a public dataset.
+        Or your own: a folder, or one table with several trials. By default SisFall if present,
+        else the simulated cohort.
     path : path, optional
         Where a named dataset lies, if not in ``FALLLIB_DATA`` or ``data/``.
     placement : {"waist", "chest", "pocket", "wrist"}, optional
         Which device, as ``NAME-PLACEMENT`` also says; by default the waist where there is one.
         For a folder of your own, it states where the sensor was worn.
+    label : str or int, optional
+        The column with the labels, by its name or its position from 1.
+    fall : a value or a list of them, optional
+        All the labels that mean a fall. ``*`` stands for any text. ``"none"`` means no falls.
+    subject : str or int, optional
+        The column that names the person, or a pattern for paths such as ``"*/{subject}_*"``.
+    rate_hz, units, columns, gyro_units : optional
+        As for :func:`falllib.read_recording`, for all your files.
 
     Returns
     -------
@@ -54,8 +89,24 @@ def load_dataset(
     >>> len(data), data[0].subject, data[0].acc_g.shape
     (1, 'p1', (200, 3))
     """
-    name, placement = str(name or default_dataset()), plain_placement(placement)
+    placement = plain_placement(placement)
+    reading = {"rate_hz": rate_hz, "units": units, "columns": columns, "gyro_units": gyro_units}
+    options = Options.of(label, fall, subject, placement=placement, **reading)
+    has_options = any(each is not None for each in (label, fall, subject, *reading.values()))
+    if not isinstance(name, str | os.PathLike | None):
+        return Collection(name, options).load()
+    name = str(name or default_dataset())
     base, named = _split(name)
+    if base not in SOURCES and base not in SIMULATED:
+        path = users_path(name)
+        if path.exists() and (has_options or find_manifest(path) or not public_dataset_in(path)):
+            return Collection(path, options).load()
+        base = recognise(path)
+    if has_options:
+        raise FalllibError(
+            f"{name} is a dataset that falllib knows how to read. Leave out the options for labels "
+            "and columns."
+        )
     if named and placement and named != placement:
         raise FalllibError(f"{name} is for the {named}, not the {placement}. Give one placement.")
     placement = placement or named
@@ -63,10 +114,6 @@ def load_dataset(
         data = cached(base, "", SIMULATED[base], "falllib.datasets.simulated")
         _check_placement(base, placement or data.placement, [data.placement])
         return data
-    if base not in SOURCES:
-        if manifest := find_manifest(Path(name)):
-            return load_own(manifest, placement)
-        base, path = recognise(Path(name)), name
     source = SOURCES[base]
     if not (load := source.load):
         raise FalllibError(f"{name} holds labels and no samples. Load the dataset that they label.")
@@ -105,10 +152,15 @@ def is_available(name: str) -> bool:
     """
     base, placement = _split(name)
     if base not in SOURCES:
-        return base in SIMULATED or Path(name).exists()
+        return base in SIMULATED or users_path(name).exists()
     files = SOURCES[base].placements or {"": ""}
     held = files.get(placement or next(iter(files)))
     return held is not None and bool(locate(SOURCES[base]).only(held).names)
+
+
+def is_built_in(data: Dataset) -> bool:
+    """Whether it is a public or simulated dataset, and not a user's own."""
+    return data.lab in SOURCES or data.simulated
 
 
 def source_of(name: str) -> Source:

@@ -79,15 +79,17 @@ def recognise(path: Path) -> str:
         names = dataset_names() + dataset_names(untouched=True)
         raise FalllibError(
             f"There is no dataset or folder {str(path)!r}. Choose from simulated, "
-            f"{', '.join(names)}, or give a folder with a manifest.csv."
+            f"{', '.join(names)}, or give a folder of your own recordings."
         )
-    for name, source in SOURCES.items():
-        if _tree(source, path).names:
-            return name
-    raise FalllibError(
-        f"{path} contains no manifest.csv and no dataset that falllib knows. "
-        "Add a manifest.csv with the columns file,subject,activity,impact_s."
-    )
+    if name := public_dataset_in(path):
+        return name
+    raise FalllibError(f"{path} contains no dataset that falllib knows. Check the path.")
+
+
+def public_dataset_in(path: Path) -> str | None:
+    if path.is_file() and path.suffix.lower() != ".zip":
+        return None
+    return next((name for name, source in SOURCES.items() if _tree(source, path).names), None)
 
 
 def _tree(source: Source, place: Path, *, given: bool = False) -> FileTree:

@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -11,14 +11,17 @@ from unicodedata import normalize
 import numpy as np
 
 from falllib._plumbing.errors import FalllibError
+from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
+from falllib.datasets.stretches import marks_of
 from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.outside import Thresholded, optional
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.trials import Outcome
 from falllib.features.peaks import tilt_deg
-from falllib.recording import upright
+from falllib.recording import Recording, upright
 
+_STORED_MARKS = 100
 _TURNED_DEG = 45  # the public waist and chest sensors lie within 25° of the vertical
 
 
@@ -51,13 +54,54 @@ def warn_of_one_person_as_two(data: Sequence[Dataset]) -> None:
             f"different subjects have the same samples, so the scores are not held out: "
             f"{where}. Remove the copies (cases in all: {len(copies)})"
         )
+    else:
+        _warn_of_shared_stretches([each for each in data if not is_built_in(each)])
+
+
+def _warn_of_shared_stretches(data: Sequence[Dataset]) -> None:
+    """As when overlapping cuts of one recording are named as different people."""
+    firsts: dict[int, Recording] = {}
+    pairs: Counter[tuple[Recording, Recording]] = Counter()
+    for recording in (recording for dataset in data for recording in dataset):
+        for mark in marks_of(recording).tolist():
+            first = firsts.setdefault(mark, recording)
+            pairs[first, recording] += first.subject != recording.subject
+    if shared := [pair for pair, count in pairs.items() if count > 1]:
+        where = " and ".join(f"{each.label} (subject {each.subject!r})" for each in shared[0])
+        _warn(
+            f"different subjects share stretches of samples, so the scores are not held out: "
+            f"{where}. Give all cuts of a recording one subject (cases in all: {len(shared)})"
+        )
 
 
 def warn_if_trained_on(name: str, fitted: Any, tests: Sequence[Dataset]) -> None:
-    seen = {data.get("name") for data in optional(fitted, "card_").get("training_data", [])}
+    card = optional(fitted, "card_")
+    training = card.get("training_data", [])
+    seen = {data.get("name") for data in training}
     for test in tests:
         if test.name in seen or optional(fitted, "subjects_") & set(test.table.subject):
             _warn(f"{name} was trained on {test.name}, so these are not held-out scores")
+        elif copied := [each for each in training if _is_copy(test, each, card.get("upright"))]:
+            _warn(
+                f"{name} seems to have been trained on recordings of {test.name}, under the name "
+                f"{copied[0].get('name')!r}. If so, these are not held-out scores"
+            )
+
+
+def marks_for_card(data: Dataset) -> str:
+    """Enough to know these recordings again under another name. No sample can be had from it."""
+    some = data.at(np.unique(np.linspace(0, len(data) - 1, _STORED_MARKS).astype(int)))
+    return " ".join(f"{mark:x}" for each in some for mark in marks_of(each)[:1])
+
+
+def _is_copy(test: Dataset, trained: dict[str, Any], its_upright: Any) -> bool:
+    if is_built_in(test):
+        return False
+    if stored := set(str(trained.get("marks", "")).split()):
+        return any(f"{mark:x}" in stored for each in test for mark in marks_of(each))
+    # Without marks, a card has only the counts and the upright direction.
+    counts = trained.get("subjects"), trained.get("recordings")
+    return counts == (test.table.subject.nunique(), len(test)) and upright(test) == its_upright
 
 
 def warn_if_trained_again(name: str, detector: Any) -> None:

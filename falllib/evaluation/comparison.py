@@ -17,6 +17,7 @@ from falllib.evaluation.metrics import COUNTS, RATES, with_rates
 from falllib.evaluation.plan import joined_names
 from falllib.evaluation.protocol import evaluate
 from falllib.evaluation.results import KEYS
+from falllib.evaluation.splits import USUAL_FOLDS
 from falllib.evaluation.statistics import intervals, mean_over_labs, paired_intervals
 from falllib.signal import magnitude
 
@@ -33,7 +34,7 @@ def compare(
     *,
     test: Data | None = None,
     by: str = "subject",
-    folds: Any = 5,
+    folds: Any = None,
     against: Sequence[str] | None = None,
     n_jobs: int | None = None,
 ) -> pd.DataFrame:
@@ -92,7 +93,7 @@ def compare(
     rivals = named(against or (labs.LINE_UP if by == "lab" else list(DETECTORS)))
     name = f"{name} (yours)" if name in DETECTORS else name
     mine = counted(detectors).assign(detector=name)
-    has_usual_folds = folds == 5 or by == "lab" or bool(tests)
+    has_usual_folds = folds in (None, USUAL_FOLDS) or by == "lab" or bool(tests)
     others = None
     if has_usual_folds and _are_the_committed_samples([*train, *tests]):
         others = _committed(mine, by, joined_names(train))

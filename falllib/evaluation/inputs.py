@@ -7,6 +7,7 @@ from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.files import PathLike
 from falllib._plumbing.names import resolve
 from falllib.datasets.catalog import load_dataset
+from falllib.datasets.collection.doubts import warn_by_cause
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.judges import clone
 from falllib.detectors.engine.wrapped import Frozen, Tuned, unwrapped
@@ -20,6 +21,7 @@ def as_datasets(data: Data | None) -> list[Dataset]:
     """Each with one placement, and either scripted or not."""
     items: list[Any] = [] if data is None else [*data] if isinstance(data, list | tuple) else [data]
     if items and isinstance(items[0], Recording):
+        warn_by_cause((each.label, text) for each in items for text in each.warnings)
         items = [Dataset.from_recordings("recordings", items)]
     loaded = (item if isinstance(item, Dataset) else load_dataset(item) for item in items)
     return [part for dataset in loaded for part in dataset.by_kind()]

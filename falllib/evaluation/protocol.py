@@ -9,7 +9,7 @@ from typing import Any
 
 from falllib._plumbing.errors import FalllibError
 from falllib.detectors.engine.wrapped import Frozen
-from falllib.evaluation import checks
+from falllib.evaluation import checks, splits
 from falllib.evaluation.inputs import Data, as_datasets, named, with_budget
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.results import Evaluation
@@ -28,7 +28,7 @@ def evaluate(
     by: str = "subject",
     training: str | None = None,
     threshold_rule: str = "daily",
-    folds: Any = 5,
+    folds: Any = None,
     seed: int = 0,
     false_alarms_per_hour: float | None = None,
     n_jobs: int | None = None,
@@ -59,9 +59,10 @@ def evaluate(
         Every threshold maximises the falls caught (%) minus the false alarms per hour of scripted
         activity. If the training data has unscripted hours, ``"daily"`` also subtracts three
         points for each false alarm in 24 of those hours.
-    folds : int or scikit-learn splitter
-        Into how many groups the people are split. A splitter such as ``LeaveOneGroupOut()`` gets
-        the subjects as its groups.
+    folds : int or scikit-learn splitter, optional
+        Into how many groups the people are split. By default five, or one for each person if
+        there are fewer. A splitter such as ``LeaveOneGroupOut()`` gets the subjects as its groups.
+        With only one person, the recordings are split instead, with a warning.
     seed : int
         Which shuffle of the people a number of ``folds`` uses.
     false_alarms_per_hour : float, optional
@@ -101,6 +102,11 @@ def evaluate(
     if by == "lab" and (not train or len({each.lab for each in (*train, *tests)}) < 2):
         raise FalllibError("by='lab' needs datasets of two labs or more. List them.")
     checks.refuse_shared_subjects(train, tests)
+    is_trained = not all(isinstance(each, Frozen) for each in detectors.values())
+    if is_trained and not tests and splits.count_people(train) == 1:
+        train = splits.each_recording_as_a_person(train)
+    if folds is None:
+        folds = min(splits.USUAL_FOLDS, splits.count_people(train))
     checks.warn_of_one_person_as_two([*train, *tests] if train else [])
 
     plan = Plan(threshold_rule=threshold_rule)

@@ -95,7 +95,7 @@ def _needs(trials: Sequence[Trial]) -> Iterator[tuple[FrontEnd, Subset, list[Any
     has_few_windows = isinstance(front_end.look, Peaks)  # else a night is replayed as a stream
     users, trained = defaultdict(list), set()
     for trial in trials:
-        tests = [*trial.tests, *trial.cost_sample]
+        tests = [each for each in (*trial.tests, *trial.cost_sample) if not each.has_clips]
         trained |= {each.data for each in trial.train}
         for subset in [*trial.train, *(t for t in tests if has_few_windows or not t.is_long)]:
             users[subset.data, subset.disturb].append((trial, subset))

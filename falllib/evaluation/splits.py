@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -10,12 +11,15 @@ import numpy as np
 import pandas as pd
 
 from falllib._plumbing.errors import FalllibError
+from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
+from falllib.detectors.engine.opening import CLIP_S
 from falllib.detectors.engine.table import FeatureTable
 from falllib.recording import Recording
 from falllib.scoring.folds import subject_folds
 from falllib.signal import IntArray
 
+USUAL_FOLDS = 5
 _LONG_S = 1800
 
 
@@ -36,9 +40,41 @@ class Subset(NamedTuple):
         """Whether the features of one recording could fill the memory."""
         return self.data.table.duration_s.max() > _LONG_S
 
+    @property
+    def has_clips(self) -> bool:
+        """Whether it has short recordings of a user's own, which may start in mid-fall."""
+        return self.data.table.duration_s.min() < CLIP_S and not is_built_in(self.data)
+
     def recordings(self) -> Iterator[Recording]:
         chosen = self.data.at(self.rows)
         return map(self.disturb, chosen) if self.disturb else chosen
+
+
+def count_people(data: Sequence[Dataset]) -> int:
+    return len({subject for each in data for subject in each.table.subject})
+
+
+def each_recording_as_a_person(data: Sequence[Dataset]) -> list[Dataset]:
+    """The only way to hold anything out from one person. The threshold's folds then follow too."""
+    warnings.warn(
+        "there is only one person, or none is named, so the data is split by recording. The "
+        "result does not hold for new people. If there are several people, name them with "
+        "--subject or in a manifest",
+        stacklevel=3,
+    )
+    if sum(each.table.is_fall.sum() for each in data) == 1:
+        raise FalllibError(
+            "Only one recording has a fall, and a detector cannot both learn from it and be tested "
+            "on it. Test a model that is already trained: `falllib evaluate PATH` without "
+            "--detector. Or train on other people: evaluate(detector, 'sisfall', test=PATH) in "
+            "Python. A result on one person says nothing about new people."
+        )
+    found, first = [], 1
+    for each in data:
+        names = [f"recording {first + row}" for row in range(len(each))]
+        found.append(replace(each, table=each.table.assign(subject=names)))
+        first += len(each)
+    return found
 
 
 def by_subject(

@@ -1,5 +1,7 @@
 """Set a fitted model's threshold from a user's own recordings."""
 
+import os
+import sys
 import warnings
 from copy import copy
 from dataclasses import replace
@@ -10,17 +12,21 @@ import numpy as np
 import pandas as pd
 
 from falllib._plumbing.errors import FalllibError
+from falllib._plumbing.files import users_path
 from falllib._plumbing.tasks import progress
+from falllib.datasets.catalog import is_built_in, load_dataset
+from falllib.datasets.collection.files import Options
+from falllib.datasets.collection.loading import Collection
+from falllib.datasets.collection.manifest import find_manifest
 from falllib.datasets.dataset import Dataset
-from falllib.datasets.own import find_manifest
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.base import Detector
+from falllib.detectors.engine.opening import CLIP_S, replay_clip
 from falllib.detectors.engine.replay import replay_scores
 from falllib.evaluation import checks
 from falllib.evaluation.inputs import Data, as_datasets
 from falllib.evaluation.plan import skip_reason
 from falllib.evaluation.statistics import intervals
-from falllib.readers.reading import read_recording
 from falllib.recording import Recording
 from falllib.scoring.folds import subject_folds
 from falllib.scoring.thresholds import operating_curve
@@ -43,7 +49,7 @@ def calibrate(model: Any, dataset: Data | Recording, *, false_alarms_per_hour: f
     ----------
     model : placement, model file or fitted detector
     dataset : files, a folder of them, recordings, or anything that ``evaluate`` takes
-        Files without a manifest are taken to hold no fall.
+        Files that no manifest, name or column labels as a fall are taken to hold none.
     false_alarms_per_hour : float
         The budget. One false alarm a day is ``1 / 24``.
 
@@ -79,8 +85,9 @@ def calibrate(model: Any, dataset: Data | Recording, *, false_alarms_per_hour: f
         )
     checks.warn_if_trained_on("The model", model, data)
     checks.warn_of_one_person_as_two(data)
-    recordings = progress((r for each in data for r in each), "Scoring", sum(map(len, data)))
-    traces = Traces.join([replay_scores(model, recording) for recording in recordings])
+    pairs = ((recording, each) for each in data for recording in each)
+    recordings = progress(pairs, "Scoring", sum(map(len, data)))
+    traces = Traces.join([_replay(model, *each) for each in recordings])
 
     threshold = threshold_within(traces, budget, model.threshold_)
     counts = pd.DataFrame(traces.minus(threshold).tally())
@@ -117,36 +124,47 @@ def threshold_within(traces: Traces, budget: float, current: float) -> float:
     return float(np.float32(threshold))  # as a device will hold it
 
 
-def with_plain_files(data: Any, **reading: Any) -> list[Dataset]:
-    """Datasets as they are, and all else as ordinary wear, with each file as one person."""
+def _replay(model: Any, recording: Recording, data: Dataset) -> Traces:
+    is_clip = recording.duration_s < CLIP_S and not is_built_in(data)
+    if is_clip and outside.is_made_of_parts(model):
+        return replay_clip(model, recording)
+    return replay_scores(model, recording)
+
+
+def with_plain_files(data: Any, placement: str | None = None, **options: Any) -> list[Dataset]:
+    """Datasets as they are, and all else as ordinary wear, unless its labels mark a fall."""
     datasets, recordings = [], []
     for item in data if isinstance(data, list | tuple) else [data]:
         if isinstance(item, Recording):
             recordings.append(item)
-        elif isinstance(item, Dataset) or _names_a_dataset(item):
+        elif not isinstance(item, str | os.PathLike) or _names_a_dataset(item):
             datasets += as_datasets(item)
+        elif find_manifest(path := users_path(item)):
+            datasets += as_datasets(load_dataset(path, **options))
         else:
-            recordings += [
-                replace(read_recording(path, **reading), subject=str(path), unscripted=True)
-                for path in _files(Path(item))
-            ]
+            recordings += _ordinary_wear(path, Options.of(placement=placement, **options))
     if not datasets and not recordings:
         raise FalllibError("There are no recordings to calibrate on. Give some files.")
     return datasets + as_datasets(recordings)
 
 
 def _names_a_dataset(name: Any) -> bool:
-    path = Path(name)
-    if path.exists():
-        return path.name.lower() == "manifest.csv" or (path.is_dir() and bool(find_manifest(path)))
-    return not path.suffix
+    return not (users_path(name).exists() or Path(name).suffix)
 
 
-def _files(path: Path) -> list[Path]:
-    """A folder is one recording if an app wrote it, with a file for each sensor."""
-    inside = sorted(path.glob("[!.]*")) if path.is_dir() else []
-    by_sensor = any(each.stem.lower().startswith(("gyroscope", "gravity")) for each in inside)
-    return [path] if by_sensor or not inside else inside
+def _ordinary_wear(path: Path, options: Options) -> list[Recording]:
+    """Where no person is named, each file counts as one."""
+    collection = Collection(path, options)
+    found = collection.read(ask=options.fall is not None)
+    if any(each.is_fall for each in found):
+        print(collection.summary(found), file=sys.stderr)
+    collection.warn_of_left_out()
+    recordings = []
+    for each, cells in zip(found, collection.cells, strict=True):
+        name, file = (str(collection.folder / text) for text in (each.name, cells["file"]))
+        subject = file if each.subject == collection.nobody else each.subject
+        recordings.append(replace(each, name=name, subject=subject, unscripted=not each.is_fall))
+    return recordings
 
 
 def _expected_sensitivity(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from falllib import __version__
 from falllib._plumbing.errors import FalllibError
+from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.abilities import Placeable, Storable
 from falllib.detectors.engine.base import Detector
@@ -134,7 +135,8 @@ def _supported(placement: str | None, data: Sequence[Dataset]) -> str | None:
 
 
 def _about(data: Dataset) -> dict[str, Any]:
-    return {"name": data.name, "subjects": data.table.subject.nunique(), "recordings": len(data)}
+    about = {"name": data.name, "subjects": data.table.subject.nunique(), "recordings": len(data)}
+    return about if is_built_in(data) else about | {"marks": checks.marks_for_card(data)}
 
 
 def _folds(data: Sequence[Dataset]) -> int:
