@@ -9,6 +9,7 @@ import mistune
 from falllib._plumbing.files import write_text
 
 ANSWER, CONCLUSIONS = "answer.md", "conclusions.csv"
+_OWN = re.compile(r"<!-- about your own file: (.*) -->\n")
 _MARKUP = re.compile(
     r"""(`[^`]*`)  # code is shown as it is
     | ( [$\\] | <(?=[a-z/!?]) | &(?=\#?\w+;) | \](?=[(:]) | ~(?=~) | (?<![^\W_])_ | \b\*\b )""",
@@ -28,14 +29,22 @@ def as_shown(text: str) -> dict[str, str]:
     return {"text/markdown": text, "text/html": html}
 
 
-def save_answer(folder: Path, text: str, figure: str) -> None:
-    write_text(folder / ANSWER, f"{text}\n" + f"\n![]({figure}.png)\n" * bool(figure))
+def save_answer(folder: Path, text: str, figure: str, own: str | None = None) -> None:
+    """``own`` is the stamp, perhaps empty, of an answer about the user's own file."""
+    heading = "" if own is None else f"<!-- about your own file: {own} -->\n"
+    write_text(folder / ANSWER, f"{heading}{text}\n" + f"\n![]({figure}.png)\n" * bool(figure))
 
 
 def saved_answer(folder: Path) -> tuple[str, str]:
     """The text, and the name of the figure that shows it."""
-    text, _, figure = _read(folder / ANSWER).partition("\n![](")
+    text, _, figure = _OWN.sub("", _read(folder / ANSWER), 1).partition("\n![](")
     return text.strip(), figure.removesuffix(".png)\n")
+
+
+def own_stamp(folder: Path) -> str | None:
+    """None unless the answer is about the user's own file."""
+    found = _OWN.match(_read(folder / ANSWER))
+    return found[1] if found else None
 
 
 def saved_conclusions(folder: Path) -> list[tuple[str, str]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from falllib._plumbing.files import replacing
-from falllib.notebook.answers import as_shown, saved_answer, saved_conclusions
+from falllib.notebook.answers import as_shown, own_stamp, saved_answer, saved_conclusions
 from falllib.notebook.batch import Run, in_words, plot_runs
 from falllib.notebook.pages import link_terms, write_glossary, write_notebook, write_page
 from falllib.notebook.records import Finished, finished_in, record
@@ -47,9 +47,12 @@ def write_findings(out: Path, runs: Sequence[Run], *, simulated: bool) -> Path:
             title = escape(write_notebook(out, page, run.notebook))
             links = _link(page, "Your simulated run" if run.simulated else "Read the notebook")
             source = SHIPPED / "notebooks" / run.notebook.name
+            if (own_file := own_stamp(folder)) is not None:  # whatever the dataset beside it was
+                stamp, notice = own_file.capitalize(), _SIMULATED if own_file else _OWN
+                links = _link(page, "Read the notebook")
             if run.varied:
                 parts.append(f"<h4>{escape(in_words(run.varied))}</h4>")
-            elif run.simulated and finished.is_shipped and source.exists():
+            elif run.simulated and own_file is None and finished.is_shipped and source.exists():
                 folder, stamp, notice = SHIPPED / "figures" / name, "", _STORED
                 write_notebook(out, page := Path("real", name, page.name), source)
                 links = f"From <b>real data</b>. {_link(page, 'Read the notebook')} · {links}"

@@ -96,6 +96,7 @@ KINDS: dict[str, Kind] = {
     **dict.fromkeys(["windows_s", "hops_s", "segments"], _LAYOUT),
     **dict.fromkeys(["detectors", "feature_sets", "classifiers", "left_out_adl"], _NAMES),
     **dict.fromkeys(["others", "transfer_to", "within", "confirm_on", "compared_at"], _NAMES),
+    "file_rate_hz": _either(_POSITIVE, _NONE),
     "rates_hz": _either(_either(_RATES, _POSITIVE), _NONE),
     "blocks": _number("an even number of 2 or more", lambda n: n >= 2 and n % 2 == 0, Integral),
     "folds": _either(_whole(2), Kind("a splitter", lambda value: hasattr(value, "get_n_splits"))),

@@ -4,6 +4,7 @@ import io
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from copy import copy
 from pathlib import Path
 
 import pandas as pd
@@ -81,6 +82,7 @@ class Report:
             Path(out_dir or os.environ.get("FALLLIB_RESULTS") or project_dir() / "results") / name
         )
         self._quick, self._labs, self._changed = quick, set[str](), False
+        self._own_stamp: str | None = None
         self.data = self._load(dataset)
         if self.data.simulated:
             self.say(f"**{SIMULATED_NOTICE}**")
@@ -108,6 +110,16 @@ class Report:
         loaded = [self._load(name) for name in names if name not in absent]
         return [self.data, *(each for each in loaded if each.name != self.data.name)]
 
+    def of_own_data(self, *, simulated: bool = False) -> "Report":
+        """The report for results that rest on the user's own files alone.
+
+        They do not get the stamp of the notebook's dataset, and the results page shows them as
+        they are.
+        """
+        own = copy(self)
+        own._own_stamp = "simulated" if simulated else ""  # noqa: SLF001
+        return own
+
     def departs(self, **differs: bool) -> None:
         """Say which of these settings differ from the paper's. If any does, no claim is judged."""
         if names := [f"`{name}`" for name, changed in differs.items() if changed]:
@@ -127,7 +139,8 @@ class Report:
     def answer(self, text: str, figure: str = "") -> None:
         """The notebook's answer to its question, and the saved figure that shows it best."""
         self.say(f"**Answer{f' ({self._stamp}, not for quoting)' * bool(self._stamp)}.** {text}")
-        save_answer(self.folder, text, figure if (self.folder / f"{figure}.png").exists() else "")
+        figure = figure if (self.folder / f"{figure}.png").exists() else ""
+        save_answer(self.folder, text, figure, self._own_stamp)
 
     def table(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
         """Save ``name.csv``, and return the table rounded for display."""
@@ -174,6 +187,8 @@ class Report:
 
     @property
     def _stamp(self) -> str:
+        if self._own_stamp is not None:
+            return self._own_stamp
         return "simulated" if self.data.simulated else "quick run" if self._quick else ""
 
     def _load(self, name: str | Dataset | None) -> Dataset:

@@ -11,14 +11,17 @@ import pytest
 from matplotlib import pyplot as plt
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from falllib import FalllibError
 from falllib.datasets import simulate
 from falllib.notebook import Report, check_parameters
 from falllib.notebook.answers import as_shown, save_answer, saved_answer
 from falllib.notebook.batch import Run, main_result, plot_runs, runs_of
 from falllib.notebook.findings import write_findings
+from falllib.notebook.own_file import read_own_file
 from falllib.notebook.pages import link_terms
 from falllib.notebook.parameters import from_text
 from falllib.notebook.sources import COMPUTED, SHIPPED, find_notebooks, own_parameters
+from tests.use.scenes import dropped
 
 PARAMETERS = "dataset = None\nout_dir = None\nquick = False\nsizes = [1]"
 
@@ -344,3 +347,21 @@ def test_the_main_methods_are_the_readers_and_the_papers_best(tmp_path):
 def test_a_notebook_is_found_by_its_number_with_or_without_a_zero():
     found = find_notebooks(["2", "02", "12"])
     assert [path.stem for path in found] == [*["02_two_segment_cascade"] * 2, "12_our_detector"]
+
+
+def test_notebook_9_answers_for_the_users_file(cli, tmp_path):
+    table = pd.DataFrame(dropped(0.6), columns=[*"xyz"])
+    table.to_csv(tmp_path / "phone.csv", index=False)
+    settings = ["-p", "recording", tmp_path / "phone.csv", "-p", "file_rate_hz", 100]
+    done = cli("study", "09", "--quick", *settings, "-p", "detectors", "[]", "--out", tmp_path)
+    page = (tmp_path / "index.html").read_text("utf-8")
+    assert done.status == 0
+    assert "your recording of 12 s" in page
+    assert "may have been dropped" in page
+    assert "imulated" not in page + (tmp_path / "09_your_recording" / "falls.csv").read_text()
+
+
+def test_a_remedy_in_a_notebook_names_its_parameter(tmp_path, frame):
+    frame[[*"xyz"]].to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(FalllibError, match="Give the rate with the parameter file_rate_hz"):
+        read_own_file(tmp_path / "a.csv")
