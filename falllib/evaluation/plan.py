@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.base import require_falls
 from falllib.detectors.engine.outside import optional
@@ -84,6 +85,7 @@ class Plan:
         """
         if train:
             require_falls(each.data.table.is_fall.iloc[each.rows].any() for each in train)
+        tests = [each._replace(is_own=not is_built_in(each.data)) for each in tests]
         is_first, sample = all(label.detector != each.detector for each in self.labels), []
         if is_first and tests and not tests[0].is_long and optional(detector, "device_cost"):
             ordinary = np.flatnonzero(~tests[0].data.table.is_fall)[::5]

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from falllib._plumbing.errors import FalllibError
-from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.opening import CLIP_S
 from falllib.detectors.engine.table import FeatureTable
@@ -30,6 +29,7 @@ class Subset(NamedTuple):
     rows: IntArray
     disturb: Callable[[Recording], Recording] | None = None
     features: Callable[[], FeatureTable] | None = None  # once computed, ``rows`` refer to these
+    is_own: bool = False  # a user's recordings, and not a public or simulated dataset
 
     @classmethod
     def whole(cls, data: Dataset) -> "Subset":
@@ -43,7 +43,7 @@ class Subset(NamedTuple):
     @property
     def has_clips(self) -> bool:
         """Whether it has short recordings of a user's own, which may start in mid-fall."""
-        return self.data.table.duration_s.min() < CLIP_S and not is_built_in(self.data)
+        return self.is_own and self.data.table.duration_s.min() < CLIP_S
 
     def recordings(self) -> Iterator[Recording]:
         chosen = self.data.at(self.rows)

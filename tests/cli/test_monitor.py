@@ -387,4 +387,4 @@ def test_nobody_is_seen_to_get_up_across_a_long_or_unknown_gap(frame, tmp_path, 
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert fall.afterwards == "did not seem to get up in the 7 s until the samples stopped"
-    assert peak < 50e6
+    assert peak < 60 * 86400 * 100 * 12 / 50  # a fiftieth of the longest gap, as rows of NaN

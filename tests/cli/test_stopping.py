@@ -30,7 +30,10 @@ def stop(spawn, tmp_path, monkeypatch):
     monkeypatch.setenv("JOBLIB_TEMP_FOLDER", str(temporary))
 
     def run(number, *arguments):
+        # A shell's background job ignores Ctrl-C, and its children would inherit that.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
         process = spawn(*arguments)
+        signal.signal(signal.SIGINT, before)
         while len(list(tmp_path.glob("begun-*"))) < 2:
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.05)

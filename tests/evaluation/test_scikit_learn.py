@@ -267,9 +267,9 @@ def test_results_can_be_grouped_by_age_where_it_is_known(four):
         falllib.evaluate("peak-threshold", ageless, folds=2).by("age")
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("scoring", ["f1", lambda detector, recordings: np.nan])
 def test_a_search_that_cannot_score_does_not_pass_for_tuned(four, scoring):
+    warnings.simplefilter("ignore")
     search = GridSearchCV(PeakThreshold(), {"rate_hz": [25, 50]}, scoring=scoring)
     with pytest.raises(FalllibError, match="scoring"):
         falllib.evaluate(search, four, folds=2)
