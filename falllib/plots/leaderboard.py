@@ -96,6 +96,9 @@ def operating_curves(curves: pd.DataFrame, summary: pd.DataFrame, most: int = 5)
     names = pd.Series([summary.detector.iloc[0], *ranked.index])
     names = names[~names.map(colour).duplicated()][:most]
     markers, tests = dict(zip(names, cycle("osD^v"))), curves.test.unique()
+    if not len(tests):  # a detector that gives only alarms has a marker, and no curve
+        tests = summary.test[summary.falls > 0].unique()
+        curves = summary[:0]
     figure, axes = plt.subplots(1, len(tests), squeeze=False, figsize=(5 + 1.5 * len(tests), 3.8))
     for ax, test in zip(axes.flat, tests, strict=True):
         rows = summary[(summary.test == test) & summary.detector.isin(names)]

@@ -1,9 +1,12 @@
 """Small, direct tests of the rules that keep a result honest."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import falllib
 from falllib import Recording
 from falllib.datasets import Dataset
 from falllib.detectors import HardNegatives
@@ -95,3 +98,19 @@ def test_the_negatives_most_like_falls_are_all_trained_on():
     judge = HardNegatives(Height()).fit(heights[:, None], heights >= 10_000)
     assert set(range(8500, 10_000)) <= set(judge.classifier_.others_)
     assert len(judge.classifier_.others_) == 4500
+
+
+def test_a_model_is_told_where_each_test_set_was_worn(cohort):
+    told = []
+
+    class Worn(falllib.detectors.PeakThreshold):
+        placement = "waist"
+
+        def worn_at(self, placement):
+            told.append(placement)
+            return self
+
+    is_first = cohort.table.subject == cohort.table.subject[0]
+    wrist = replace(cohort.select(is_first), placement="wrist")
+    falllib.evaluate(Worn(), cohort.select(~is_first), test=wrist)
+    assert told == ["wrist"]

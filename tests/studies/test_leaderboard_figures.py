@@ -76,3 +76,11 @@ def test_only_variants_of_one_method_and_the_two_thresholds_share_a_colour():
     families = pd.Series({name: name.split("-")[0] for name in DETECTORS})
     shared = families.groupby(plots.colour).agg(set)
     assert [each for each in shared if len(each) > 1] == [{"abdelhedi", "peak"}]
+
+
+def test_a_detector_without_a_curve_or_a_cost_is_still_drawn():
+    summary = committed("leaderboard")[:1]
+    figure = plots.operating_curves(pd.DataFrame(columns=["detector", "test"]), summary)
+    marker = [summary.false_alarms_per_hour[0], summary.sensitivity_pct[0]]
+    assert figure.axes[0].lines[-1].get_xydata().tolist() == [marker]
+    plots.cost_front(committed("cost_front")[:0]).draw_without_rendering()
