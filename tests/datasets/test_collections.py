@@ -243,6 +243,7 @@ GYRO = dict(zip(["gx", "gy", "gz"], np.random.default_rng(0).normal(0, 3, (3, 60
         (FALL, "fall forward,", "says that it is a fall, but impact_s is empty"),
         (labelled(0), "session,", "label column marks 1 fall.*disagrees"),
         (labelled(0, 7, 3), "trip,fall", "its label column marks none.*--fall"),
+        (labelled(0, 1, 0), "session,", "labels are numbers.*none was taken as a fall"),
         (FALL, "trip,5\n./a.csv,p1,trip,5", "lists it twice"),
         (FALL[::4], "trip,fall", "only 12.5 Hz"),
         (FALL[200:325], "trip,fall", "short clip of 2.5 s"),

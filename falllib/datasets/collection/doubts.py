@@ -45,6 +45,11 @@ def about_labels(recording: Recording, samples: Samples, *, by_manifest: bool) -
     elif listed_s and not marked_s and (len(samples.labels) > 1 or Meaning.NO_FALL in said):
         remedy = "Check the labels" if is_understood else "Give the values for a fall with --fall"
         found.append(f"it is listed as a fall, but its label column marks none. {remedy}")
+    elif not is_understood and len(samples.labels) > 1:
+        found.append(
+            f"its labels are numbers ({some_of(samples.labels, most=4)}), and none was taken as a "
+            "fall. If one means a fall, give it with --fall"
+        )
     return found
 
 

@@ -19,6 +19,7 @@ from falllib.datasets.collection.files import Options
 from falllib.datasets.collection.loading import Collection
 from falllib.datasets.collection.manifest import find_manifest
 from falllib.datasets.dataset import Dataset
+from falllib.datasets.places import public_dataset_in
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.opening import CLIP_S, replay_clip
@@ -139,7 +140,7 @@ def with_plain_files(data: Any, placement: str | None = None, **options: Any) ->
             recordings.append(item)
         elif not isinstance(item, str | os.PathLike) or _names_a_dataset(item):
             datasets += as_datasets(item)
-        elif find_manifest(path := users_path(item)):
+        elif find_manifest(path := users_path(item)) or public_dataset_in(path):
             datasets += as_datasets(load_dataset(path, **options))
         else:
             recordings += _ordinary_wear(path, Options.of(placement=placement, **options))
@@ -156,8 +157,7 @@ def _ordinary_wear(path: Path, options: Options) -> list[Recording]:
     """Where no person is named, each file counts as one."""
     collection = Collection(path, options)
     found = collection.read(ask=options.fall is not None)
-    if any(each.is_fall for each in found):
-        print(collection.summary(found), file=sys.stderr)
+    print(collection.summary(found), file=sys.stderr)
     collection.warn_of_left_out()
     recordings = []
     for each, cells in zip(found, collection.cells, strict=True):
