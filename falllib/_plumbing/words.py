@@ -3,8 +3,12 @@
 import re
 from collections.abc import Collection
 
-_FLAGS = {"--rate": "rate_hz", "--units": "units", "--columns": "columns"}
-_FLAGS["--gyro-units"] = "gyro_units"
+_FLAGS = {
+    "--rate": "rate_hz",
+    "--units": "units",
+    "--columns": "columns",
+    "--gyro-units": "gyro_units",
+}
 
 
 def count_of(number: int, noun: str) -> str:

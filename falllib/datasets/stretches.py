@@ -1,5 +1,7 @@
 """Marks for short stretches of samples, by which copies are found wherever they were cut."""
 
+import zlib
+
 import numpy as np
 
 from falllib.recording import Recording
@@ -10,6 +12,11 @@ _ONE_IN = 8  # of the stretches is kept, chosen by its content
 _LIVELY_MG = 100  # a calmer stretch can repeat by chance, in a coarse sensor
 _FACTORS = np.random.RandomState(0).randint(1, 2**31, (_ROWS, 3), np.int64)  # fixed for ever
 _PRIME = 2**43 - 57
+
+
+def checksum_of(recording: Recording) -> tuple[int, int]:
+    """The same for two recordings that are copies from end to end."""
+    return len(recording.acc_g), zlib.crc32(np.ascontiguousarray(recording.acc_g).data)
 
 
 def marks_of(recording: Recording) -> IntArray:

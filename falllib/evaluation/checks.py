@@ -1,7 +1,6 @@
 """What would make an evaluation misleading, most of it found before any work is done."""
 
 import warnings
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
@@ -13,7 +12,7 @@ import numpy as np
 from falllib._plumbing.errors import FalllibError
 from falllib.datasets.catalog import is_built_in
 from falllib.datasets.dataset import Dataset
-from falllib.datasets.stretches import marks_of
+from falllib.datasets.stretches import checksum_of, marks_of
 from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.outside import Thresholded, optional
 from falllib.evaluation.plan import Plan
@@ -40,9 +39,9 @@ def warn_of_one_person_as_two(data: Sequence[Dataset]) -> None:
     spellings = defaultdict(set)
     owners: dict[tuple[int, int], dict[str, str]] = defaultdict(dict)
     for recording in (recording for dataset in data for recording in dataset):
-        subject, samples = recording.subject, np.ascontiguousarray(recording.acc_g)
+        subject = recording.subject
         spellings["".join(normalize("NFKC", str(subject)).casefold().split())].add(subject)
-        owners[len(samples), zlib.crc32(samples.data)][subject] = recording.label
+        owners[checksum_of(recording)][subject] = recording.label
     if alike := [sorted(names) for names in spellings.values() if len(names) > 1]:
         _warn(
             f"the subjects {' and '.join(map(repr, alike[0]))} count as different people. If they "

@@ -12,7 +12,7 @@ import numpy as np
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.abilities import Placeable
 from falllib.detectors.engine.judges import clone
-from falllib.detectors.engine.opening import CLIP_S, replay_clip
+from falllib.detectors.engine.opening import replay_own
 from falllib.detectors.engine.replay import replay_alarms, replay_scores
 from falllib.detectors.engine.table import FeatureTable
 from falllib.detectors.engine.wrapped import Tuned
@@ -89,7 +89,8 @@ def replay(model: Any, test: Subset) -> Traces:
     """A score for each decision in each recording. Those above 0 are like a fall."""
     if outside.is_made_of_parts(model):
         if test.has_clips:
-            return Traces.join([_margins_of_own(model, each) for each in test.recordings()])
+            traces = Traces.join([replay_own(model, each) for each in test.recordings()])
+            return traces.minus(model.threshold_)
         if test.is_long:
             return Traces.join([model.margins_of_long(each) for each in test.recordings()])
         return model.margins(compute_features(model, test))
@@ -97,12 +98,6 @@ def replay(model: Any, test: Subset) -> Traces:
         traces = Traces.join([replay_scores(model, each) for each in test.recordings()])
         return traces.minus(model.threshold_)
     return Traces.join([replay_alarms(model, each) for each in test.recordings()])
-
-
-def _margins_of_own(model: Any, recording: Recording) -> Traces:
-    if recording.duration_s < CLIP_S:
-        return replay_clip(model, recording).minus(model.threshold_)
-    return replay_scores(model, recording).minus(model.threshold_)
 
 
 def cost(model: Any, ordinary: Traces) -> tuple[float, float]:

@@ -25,6 +25,7 @@ class WholeTable:
         self.table = copy(table)
         self.table.words = self._words = dict[float, str]()
         self._cells: dict[int, FloatArray] = {}
+        self._values: dict[int, FloatArray] = {}
 
     def column_called(self, wanted: str | int) -> int | None:
         """By its name, or else by its position from 1."""
@@ -41,7 +42,9 @@ class WholeTable:
 
     def values(self, column: int) -> FloatArray:
         """Empty cells are -inf, so that they equal each other."""
-        return np.nan_to_num(self.cells([column])[column], nan=-np.inf)
+        if column not in self._values:
+            self._values[column] = np.nan_to_num(self.cells([column])[column], nan=-np.inf)
+        return self._values[column]
 
     def word(self, column: int, value: float) -> str:
         """A cell as it was written."""

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +10,7 @@ import numpy as np
 from falllib._plumbing.words import count_of, some_of
 from falllib.datasets.collection.files import Samples
 from falllib.datasets.collection.labels import Meaning, meaning
+from falllib.datasets.stretches import checksum_of
 from falllib.recording import Recording
 from falllib.signal import FloatArray, magnitude
 
@@ -92,7 +92,7 @@ def about_copies(recordings: Sequence[Recording]) -> list[list[str]]:
     """For each recording: whether an earlier one has the same samples."""
     seen, found = set(), []
     for each in recordings:
-        key = len(each.acc_g), zlib.crc32(np.ascontiguousarray(each.acc_g).data)
+        key = checksum_of(each)
         is_copy = key in seen and np.nanstd(each.acc_g, axis=0).any()
         seen.add(key)
         doubt = "another file has the same samples, so they count twice. Remove one of the two"

@@ -64,6 +64,7 @@ class Samples(NamedTuple):
 class File:
     def __init__(self, source: Any, name: str, options: Options) -> None:
         self.name, self._source, self._options = name, source, options
+        self._known: dict[int, dict[float, Meaning]] = {}
 
     def trials(self) -> list[Trial]:
         with naming(self.name):
@@ -146,17 +147,23 @@ class File:
         if not self._candidates:
             return None
         assert self._whole
-        marking = {}  # by the rows that they mark
-        for column in reversed(self._candidates):
-            if codes := self._fall_codes(column):
-                marking[np.isin(self._whole.values(column), codes).tobytes()] = column
-        if len(marking) > 1 and strict:
-            names = self._whole.table.label(*marking.values())
+        if len(self._marking) > 1 and strict:
+            names = self._whole.table.label(*self._marking)
             raise Unreadable(f"marks different falls in {names}. Choose one column with --label.")
-        if marking:
-            return marking.popitem()[1] if len(marking) == 1 else None
+        if self._marking:
+            return self._marking[0] if len(self._marking) == 1 else None
         names_of = self._whole.table.names
         return next((c for c in self._candidates if _is_label_name(names_of[c])), None)
+
+    @cached_property
+    def _marking(self) -> list[int]:
+        """The candidates that mark falls. Of several that mark the same rows, only the first."""
+        assert self._whole
+        by_rows = {}
+        for column in reversed(self._candidates):
+            if codes := self._fall_codes(column):
+                by_rows[np.isin(self._whole.values(column), codes).tobytes()] = column
+        return list(by_rows.values())
 
     @cached_property
     def _candidates(self) -> list[int]:
@@ -183,10 +190,6 @@ class File:
             cells = {value: self._whole.word(column, value) for value in values}
             self._known[column] = {v: cell_meaning(cell, name, fall) for v, cell in cells.items()}
         return self._known[column]
-
-    @cached_property
-    def _known(self) -> dict[int, dict[float, Meaning]]:
-        return {}
 
     def _fall_codes(self, column: int) -> list[float]:
         return [value for value, said in self._meanings(column).items() if said is Meaning.FALL]

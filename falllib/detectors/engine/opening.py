@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from falllib.detectors.engine.replay import replay_scores
 from falllib.detectors.engine.stream import Alarm, CutShort
 from falllib.features.peaks import tilt_deg
 from falllib.recording import EXTENSION_S, Recording, holding_still
@@ -38,7 +39,13 @@ def columns_of(detector: Any) -> slice:
     return slice(0 if "acc" in detector.sensors else 3, 6 if "gyro" in detector.sensors else 3)
 
 
-def replay_clip(detector: Any, clip: Recording) -> Traces:
+def replay_own(detector: Any, recording: Recording) -> Traces:
+    """The scores of a user's recording. Only a clip is replayed as by ``find_falls``."""
+    replay = _replay_clip if recording.duration_s < CLIP_S else replay_scores
+    return replay(detector, recording)
+
+
+def _replay_clip(detector: Any, clip: Recording) -> Traces:
     """Its scores, with alarms just where ``find_falls`` raises them."""
     rate_hz, recorded = clip.rate_hz, clip.signal(("acc", *detector.sensors))
     own = recorded[:, columns_of(detector)]

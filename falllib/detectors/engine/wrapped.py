@@ -61,9 +61,8 @@ class Tuned:
                 f"The search failed on a training set of {len(set(subjects))} people: "
                 f"{str(error).strip().splitlines()[-1]}"
             ) from error
-        if not math.isfinite(
-            getattr(search, "best_score_", 0)
-        ):  # it would have taken the first settings
+        best_score = getattr(search, "best_score_", 0)
+        if not math.isfinite(best_score):  # it would have taken the first settings
             raise FalllibError(
                 "The search could not score any of its settings. Check its scoring, and that each "
                 "of its folds has falls."

@@ -22,7 +22,7 @@ from falllib.datasets.dataset import Dataset
 from falllib.datasets.places import public_dataset_in
 from falllib.detectors.engine import outside
 from falllib.detectors.engine.base import Detector
-from falllib.detectors.engine.opening import CLIP_S, replay_clip
+from falllib.detectors.engine.opening import replay_own
 from falllib.detectors.engine.replay import replay_scores
 from falllib.evaluation import checks
 from falllib.evaluation.inputs import Data, as_datasets
@@ -126,9 +126,8 @@ def threshold_within(traces: Traces, budget: float, current: float) -> float:
 
 
 def _replay(model: Any, recording: Recording, data: Dataset) -> Traces:
-    is_clip = recording.duration_s < CLIP_S and not is_built_in(data)
-    if is_clip and outside.is_made_of_parts(model):
-        return replay_clip(model, recording)
+    if outside.is_made_of_parts(model) and not is_built_in(data):
+        return replay_own(model, recording)
     return replay_scores(model, recording)
 
 

@@ -21,7 +21,7 @@ from falllib.evaluation.metrics import RATES
 from falllib.evaluation.plan import Label, Plan, skip_reason
 from falllib.evaluation.results import Evaluation
 from falllib.evaluation.scheduling import run_trials
-from falllib.evaluation.splits import Subset
+from falllib.evaluation.splits import USUAL_FOLDS, Subset, count_people
 from falllib.evaluation.tables import summarise
 from falllib.recording import plain_placement, upright
 from falllib.use.models.card import PREFERENCES
@@ -142,8 +142,7 @@ def _about(data: Dataset) -> dict[str, Any]:
 def _folds(data: Sequence[Dataset]) -> int:
     """None where fewer than two people fell, since nobody can then be held out."""
     fallers = {subject for each in data for subject in each.table.subject[each.table.is_fall]}
-    people = {subject for each in data for subject in each.table.subject}
-    return min(5, len(people)) if len(fallers) > 1 else 0
+    return min(USUAL_FOLDS, count_people(data)) if len(fallers) > 1 else 0
 
 
 def _entries(table: pd.DataFrame, tests: Sequence[str], columns: list[str]) -> list[dict[str, Any]]:
