@@ -22,6 +22,7 @@ PEOPLE = (5, 8, 14, 38)
 EVENTS = (0, 1, 2, 4, 7, 12, 25, 50)
 # The standard deviation of people's own rates over their mean, and whether exposure is unequal.
 GROUPS = ((0.0, False), (0.0, True), (1.0, True), (2.0, True))
+FLIPS = 1000  # enough for a test at 5%, and a hundred times as quick
 Bounds = tuple[FloatArray, float]  # low and high of each run, and the truth
 
 
@@ -83,14 +84,15 @@ def false_alarms(study: Study) -> Bounds:
 
 def paired_false_alarms(study: Study, second: float) -> Bounds:
     one, other, truth = study.pair(second)
-    return paired_difference(one - other, study.exposure(10))[1:], truth / 10
+    return paired_difference(one - other, study.exposure(10), flips=FLIPS)[1:], truth / 10
 
 
 def paired_sensitivity(study: Study, second: float) -> Bounds:
     falls = study.falls(20)
     missed = study.events / falls.sum()
     gains = study.misses(falls, missed) - study.misses(falls, second * missed)
-    return 100 * paired_difference(gains, falls)[1:].clip(-1, 1), 100 * (1 - second) * missed
+    bounds = paired_difference(gains, falls, flips=FLIPS)[1:]
+    return 100 * bounds.clip(-1, 1), 100 * (1 - second) * missed
 
 
 def delay(study: Study, metric: str, share: float) -> Bounds:

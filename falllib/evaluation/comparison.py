@@ -11,20 +11,21 @@ import pandas as pd
 from falllib._plumbing.errors import FalllibError
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.registry import DETECTORS
-from falllib.evaluation import checks, labs
+from falllib.evaluation import checks, gaps, labs
 from falllib.evaluation.inputs import Data, as_datasets, named
-from falllib.evaluation.metrics import COUNTS, RATES, with_rates
+from falllib.evaluation.metrics import COUNTS, RATES, merit, with_rates
 from falllib.evaluation.plan import joined_names
 from falllib.evaluation.protocol import evaluate
 from falllib.evaluation.results import KEYS
 from falllib.evaluation.splits import USUAL_FOLDS
-from falllib.evaluation.statistics import intervals, mean_over_labs, paired_intervals
+from falllib.evaluation.statistics import intervals, mean_over_labs
 from falllib.signal import magnitude
 
 COMMITTED = Path(__file__).with_name("leaderboard.csv")
 COMMITTED_BY_LAB = COMMITTED.with_name("by_lab.csv")
 COMMITTED_SAMPLES = COMMITTED.with_name("samples.csv")
 BY_SUBJECT = [*KEYS, "subject", *COUNTS]
+_MEASURES = [*RATES, "merit"]
 _ROUNDING = 0.002  # of a summary of samples: copies of a dataset may keep fewer digits
 
 
@@ -58,9 +59,13 @@ def compare(
     -------
     DataFrame
         One row for each detector and test set, with yours first. By lab, the test sets are the
-        placements, with rates that are means over labs, and the unscripted hours. The
-        ``_difference`` columns are that row minus yours. ``_low`` and ``_high`` bound 95%
-        intervals over people, or over labs.
+        placements, with rates that are means over labs, and the unscripted hours. ``_low`` and
+        ``_high`` bound 95% intervals over people, or over labs.
+
+        Both rates and the ``merit`` are compared with yours. ``_difference`` is that row minus
+        yours, and its interval allows for the number of rows. ``_won`` and ``_lost`` count the
+        people or labs in which that row did better and worse. ``_verdict`` says whether that row
+        is ``"better"`` or ``"worse"`` than yours, or that this is ``"undecided"``.
 
     Examples
     --------
@@ -156,7 +161,17 @@ def _beside(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
     groups = by_subject.groupby(KEYS, sort=False)
     table = with_rates(groups[COUNTS].sum(min_count=1).reset_index(["train", "test"]))
     bounds = pd.DataFrame([intervals(rows, delays=False) for _, rows in groups], table.index)
-    return table.join(bounds).join(paired_intervals(by_subject, reference))
+    found = {each: gaps.over_people(by_subject, each, reference=reference) for each in _MEASURES}
+    return _with_gaps(table.join(bounds), found)
+
+
+def _with_gaps(table: pd.DataFrame, found: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    table = table.assign(merit=merit(table))
+    for measure, rows in found.items():
+        columns = rows[["gap", "gap_low", "gap_high", "won", "lost", "verdict"]]
+        columns = columns.rename(columns=lambda name: name.replace("gap", "difference"))
+        table = table.join(columns.add_prefix(f"{measure}_"))
+    return table
 
 
 def _over_labs(rows: pd.DataFrame, data: Sequence[Dataset], reference: str) -> pd.DataFrame:
@@ -165,8 +180,8 @@ def _over_labs(rows: pd.DataFrame, data: Sequence[Dataset], reference: str) -> p
     daily = rows.test.isin([each.name for each in data if each.unscripted])
     tables = []
     for (is_daily, placement), own in rows.groupby([daily, placements], sort=False):
-        named_as = {"train": "other labs", "test": placement + " (unscripted)" * is_daily}
-        own = own.assign(lab=own.test, **named_as)
+        test = f"{placement} (unscripted)" if is_daily else placement
+        own = own.assign(lab=own.test, train="other labs", test=test)
         table = _beside(own, reference) if is_daily else _means(own, reference)
         labs_each = own.groupby("detector").lab.nunique()
         tables.append(table.assign(placement=placement, labs=labs_each, unscripted=is_daily))
@@ -177,4 +192,7 @@ def _over_labs(rows: pd.DataFrame, data: Sequence[Dataset], reference: str) -> p
 def _means(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
     by_lab = with_rates(rows.groupby(["detector", "lab"], sort=False)[COUNTS].sum()).reset_index()
     table = rows.groupby(KEYS, sort=False)[COUNTS].sum().reset_index(["train", "test"])
-    return table.join([mean_over_labs(by_lab, rate, reference) for rate in RATES])
+    means = [mean_over_labs(by_lab, rate, reference).iloc[:, :3] for rate in RATES]
+    by_lab["merit"] = merit(by_lab)
+    found = {each: gaps.over_labs(by_lab, each, reference=reference) for each in _MEASURES}
+    return _with_gaps(table.join(means), found)

@@ -18,9 +18,9 @@ def with_rates(counts: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def merit(table: pd.DataFrame) -> pd.Series:
-    """One number to rank by: the falls caught (%), less a point for each false alarm an hour."""
-    return table.sensitivity_pct - POINTS_PER_FALSE_ALARM * table.false_alarms_per_hour
+def merit(table: pd.DataFrame, false_alarm_cost: float = POINTS_PER_FALSE_ALARM) -> pd.Series:
+    """One number to rank by: the falls caught (%), less the cost of each false alarm an hour."""
+    return table.sensitivity_pct - false_alarm_cost * table.false_alarms_per_hour
 
 
 def rates(is_fall: ArrayLike, flagged: ArrayLike) -> dict[str, float]:

@@ -1,8 +1,8 @@
 """Intervals and tests in which the subject is the unit.
 
 For a claim about new labs, :func:`mean_over_labs` takes the lab as the unit. Arrays have one
-subject in each place of their last axis. ``benchmarks/coverage.py`` measures how often each kind
-of interval covers the truth.
+subject in each place of their last axis. ``gaps.py`` builds the rule for comparing detectors on
+these, and ``benchmarks/coverage.py`` measures how often each kind of interval covers the truth.
 """
 
 from functools import lru_cache
@@ -16,6 +16,8 @@ from falllib.scoring import events
 from falllib.signal import FloatArray
 
 TAILS = (0.025, 0.975)
+FLIPS = 100_000
+_SUMS_AT_ONCE = 4_000_000
 _RATES = {
     "sensitivity_pct": ("caught", "falls", 100),
     "false_alarms_per_hour": ("false_alarms", "hours", 1),
@@ -60,14 +62,14 @@ def intervals(recordings: Any, *, delays: bool = True) -> dict[str, float]:
     }
 
 
-def exact_interval(count: Any, total: Any, *, share: bool) -> FloatArray:
+def exact_interval(count: Any, total: Any, *, share: bool, tail: float = TAILS[0]) -> FloatArray:
     """Clopper and Pearson's for a share of ``total``; else Poisson's for a rate over it."""
     if share:
-        low = special.betaincinv(count, total - count + 1, TAILS[0])
-        high = np.where(count == total, 1, special.betaincinv(count + 1, total - count, TAILS[1]))
+        low = special.betaincinv(count, total - count + 1, tail)
+        high = np.where(count == total, 1, special.betaincinv(count + 1, total - count, 1 - tail))
     else:
-        low = special.gammaincinv(count, TAILS[0]) / total
-        high = special.gammaincinv(count + 1, TAILS[1]) / total
+        low = special.gammaincinv(count, tail) / total
+        high = special.gammaincinv(count + 1, 1 - tail) / total
     return np.array([np.where(count == 0, 0, low), high])
 
 
@@ -82,7 +84,9 @@ def rate_interval(counts: np.ndarray, totals: np.ndarray, *, share: bool) -> Flo
     return exact_interval(count / effect, total / effect, share=share)
 
 
-def _design_effect(counts: np.ndarray, totals: np.ndarray, by_chance: Any) -> FloatArray:
+def _design_effect(
+    counts: np.ndarray, totals: np.ndarray, by_chance: Any, tail: float = TAILS[0]
+) -> FloatArray:
     """How many events are worth one independent event: at least 1, and NaN for one subject.
 
     It is the variance of the sum of ``counts`` that the subjects show, over the variance
@@ -94,7 +98,7 @@ def _design_effect(counts: np.ndarray, totals: np.ndarray, by_chance: Any) -> Fl
         variance = (residuals**2 / (1 - weights)).sum(-1)  # a large subject pulls the mean its way
         subjects = np.maximum(2, 1 / (weights**2).sum(-1))  # fewer, if some outweigh the others
         # The variance is itself a guess from few subjects (Student's t), whose counts are skewed.
-        doubt = special.stdtrit(subjects - 1, TAILS[1]) / special.ndtri(TAILS[1])
+        doubt = special.stdtrit(subjects - 1, tail) / special.ndtri(tail)
         variance *= doubt**2 * (1 + 2 / subjects)
         effect = np.where(by_chance > 0, np.maximum(1, variance / by_chance), 1)
     return np.where((totals > 0).sum(-1) > 1, effect, np.nan)
@@ -176,7 +180,8 @@ def paired_tests(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
 def paired_intervals(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
     """Each detector less ``reference`` on one test set, with 95% intervals.
 
-    Differences are taken within each subject, so what makes a person hard for both cancels.
+    Differences are taken within each subject, so what makes a person hard for both cancels. An
+    interval excludes zero just where the ``p`` of :func:`paired_tests` is below 0.05.
 
     Parameters
     ----------
@@ -195,7 +200,7 @@ def paired_intervals(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
     >>> rows = pd.DataFrame({"detector": [*"aaabbb"], "subject": [1, 2, 3] * 2, "falls": 50})
     >>> rows = rows.assign(caught=[40, 42, 44, 45, 47, 49], false_alarms=0, hours=1.0)
     >>> paired_intervals(rows, "a").filter(like="sensitivity").loc["b"].round().tolist()
-    [10.0, 5.0, 16.0]
+    [10.0, -7.0, 16.0]
     """
     columns = {}
     for metric, (top, bottom, scale) in _RATES.items():
@@ -214,28 +219,56 @@ def paired_intervals(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
     return pd.DataFrame(columns, counts.index)
 
 
-def paired_difference(differences: FloatArray, totals: FloatArray) -> FloatArray:
+def paired_difference(
+    differences: FloatArray, totals: FloatArray, *, comparisons: int = 1, flips: int = FLIPS
+) -> FloatArray:
     """The sum of the subjects' differences over that of their totals, and its 95% interval.
 
-    Gains and losses each get an exact interval, and the two are combined by Zou and Donner's
-    method (MOVER). So the interval has a width even where no subject tells the two sides apart.
+    The interval allows for that many ``comparisons``. It excludes zero just where the ``p`` of
+    :func:`sign_flip`, times ``comparisons``, is below 0.05.
     """
-    sums = np.array([differences.clip(min=0).sum(-1), -differences.clip(max=0).sum(-1)])
-    effect = _design_effect(differences, totals, sums.sum(0))
-    # The effect widens both sides alike, but skews each only as far as it holds the events.
-    skew = effect ** (sums / np.maximum(1, sums.sum(0)))
-    exact = exact_interval(sums / skew, 1 / skew, share=False)
-    below, above = (exact - sums) * np.sqrt(effect / skew)
-    middle, total = differences.sum(-1), totals.sum(-1)
-    low, high = middle - np.hypot(below[0], above[1]), middle + np.hypot(above[0], below[1])
+    tail = TAILS[0] / comparisons
+    middle = differences.sum(-1)
+    sign = np.where(middle < 0, -1, 1)
+    size = sign * middle
+    near, far = _from_gains_and_losses(sign[..., None] * differences, totals, tail)
+
+    # Counts cannot see that a few people hold all the difference, so the test has the last word.
+    # Where the two disagree, the end nearer zero follows from p (Miettinen's test-based limit).
+    p = sign_flip(differences, flips)
+    z = np.maximum(-special.ndtri(p / 2), 1e-9)
+    by_test = np.maximum(size * (1 + special.ndtri(tail) / z), -far)
+    agrees = (near > 0) == (p < 2 * tail)
+    near = np.where(agrees | np.isnan(near), near, by_test)
+
+    low, high = np.sort([sign * near, sign * far], axis=0)
+    total = totals.sum(-1)
     return np.array([middle, low, high]) / np.where(total > 0, total, np.nan)
 
 
-def sign_flip(differences: FloatArray, flips: int = 100_000) -> float:
-    """The two-sided p-value of a paired permutation test on the sum."""
-    signs = _signs(flips, len(differences))
-    extreme = np.abs(signs @ differences) >= abs(differences.sum()) - 1e-9
-    return float((extreme.sum() + 1) / (flips + 1))
+def _from_gains_and_losses(differences: FloatArray, totals: FloatArray, tail: float) -> FloatArray:
+    """Bounds of the sum. Gains and losses each get an exact interval, and Zou and Donner's method
+    (MOVER) combines the two. So there is a width even where no subject tells the sides apart.
+    """
+    sums = np.array([differences.clip(min=0).sum(-1), -differences.clip(max=0).sum(-1)])
+    effect = _design_effect(differences, totals, sums.sum(0), tail)
+    # The effect widens both sides alike, but skews each only as far as it holds the events.
+    skew = effect ** (sums / np.maximum(1, sums.sum(0)))
+    exact = exact_interval(sums / skew, 1 / skew, share=False, tail=tail)
+    below, above = (exact - sums) * np.sqrt(effect / skew)
+    middle = differences.sum(-1)
+    return np.array([middle - np.hypot(below[0], above[1]), middle + np.hypot(above[0], below[1])])
+
+
+def sign_flip(differences: FloatArray, flips: int = FLIPS) -> Any:
+    """The two-sided p-value of a paired permutation test on the sum. Few subjects make it exact."""
+    rows = differences.reshape(-1, differences.shape[-1])
+    signs = _signs(flips, rows.shape[1])
+    shares = []
+    for batch in np.array_split(rows, 1 + len(rows) * len(signs) // _SUMS_AT_ONCE):
+        seen = np.abs(batch.sum(axis=1, keepdims=True))
+        shares.append(np.mean(np.abs(batch @ signs.T) >= seen - 1e-9, axis=1))
+    return np.concatenate(shares).reshape(differences.shape[:-1])[()]
 
 
 def holm(p_values: FloatArray) -> FloatArray:
@@ -258,4 +291,9 @@ def draws(subjects: int) -> FloatArray:
 
 @lru_cache(1)
 def _signs(flips: int, subjects: int) -> FloatArray:
-    return np.random.default_rng(0).choice([-1.0, 1.0], (flips, subjects))
+    """Every way to flip them, or else a sample of the ways. The first flips none."""
+    if 2**subjects <= flips:
+        is_flipped = (np.arange(2**subjects)[:, None] >> np.arange(subjects)) & 1
+        return 1.0 - 2 * is_flipped
+    drawn = np.random.default_rng(0).choice([-1.0, 1.0], (flips, subjects))
+    return np.vstack([np.ones(subjects), drawn])
