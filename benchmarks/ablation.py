@@ -33,7 +33,8 @@ class Without(ImpactNet):
 
     def parts(self) -> Parts:
         steps = 1 if self.idea == "the network" else self.steps
-        return super().parts()._replace(judge=Lesser(steps, self.seed, self.augment, 0, self.idea))
+        judge = Lesser(steps, self.seed, self.augment, idea=self.idea)
+        return super().parts()._replace(judge=judge)
 
 
 @dataclass(eq=False)

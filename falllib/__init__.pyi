@@ -10,6 +10,7 @@ from . import splits as splits
 from . import studies as studies
 from ._plumbing.errors import FalllibError
 from .datasets.catalog import load_dataset
+from .datasets.sensors import imitate_sensor
 from .evaluation.comparison import compare
 from .evaluation.formatting import format_results
 from .evaluation.protocol import evaluate
@@ -33,6 +34,7 @@ __all__ = [
     "export_c",
     "find_falls",
     "format_results",
+    "imitate_sensor",
     "load_dataset",
     "load_model",
     "read_recording",

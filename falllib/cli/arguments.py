@@ -202,6 +202,12 @@ def _train(parser: ArgumentParser) -> None:
         help="choose the threshold so that there are at most this many false alarms per hour",
     )
     add("--placement", help="where the sensor will be worn, such as waist or wrist")
+    add(
+        "--wait",
+        type=float,
+        metavar="SECONDS",
+        help="how long after an impact impact-net and impact-posture decide (default: 3.4)",
+    )
     add("--no-cache", action="store_true", help=_NO_CACHE)
     _label_options(parser)
 

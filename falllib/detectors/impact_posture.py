@@ -7,12 +7,20 @@ from typing import Any, Self
 
 import numpy as np
 
+from falllib._plumbing.errors import FalllibError
 from falllib.classifiers.trees import Trees
 from falllib.detectors.engine.abilities import C_TEMPLATES, CSource
 from falllib.detectors.engine.base import Detector, Parts
 from falllib.detectors.engine.looks import Peaks
-from falllib.features.phases import AFTER_S, BEFORE_S, PHASE_FEATURES, phase_features, phase_slices
-from falllib.signal import BoolArray, FloatArray
+from falllib.features.phases import (
+    AFTER_S,
+    PHASE_FEATURES,
+    SHORTEST_WAIT_S,
+    peak_index,
+    phase_features,
+    phase_slices,
+)
+from falllib.signal import BoolArray, FloatArray, is_positive
 
 _TURN = list(PHASE_FEATURES).index("turn_across_deg")
 _REASONS = {
@@ -28,10 +36,12 @@ _REASONS = {
 class ImpactPosture(Detector):
     """Boosted trees on 29 rotation-invariant features of the phases around each impact.
 
-    Needs the accelerometer alone, turned any way, and decides 3.4 s after the peak.
+    Needs the accelerometer alone, turned any way.
 
     Parameters
     ----------
+    wait_s : float
+        It decides this long after the peak: from 0.4 to 3.4 s.
     gate_g : float
         Peaks below this are not looked at.
     trees : int
@@ -53,20 +63,14 @@ class ImpactPosture(Detector):
     trees: int = 110
     augment: bool = True
     monotonic: bool = True
+    wait_s: float = AFTER_S
 
     name = "impact-posture"
     any_way_up = True
 
     @property
     def look(self) -> Peaks:
-        return Peaks(
-            rate_hz=self.rate_hz,
-            gate_g=self.gate_g,
-            before_s=BEFORE_S,
-            after_s=AFTER_S,
-            antialias=True,
-            primed=True,
-        )
+        return around_peaks(self.rate_hz, self.gate_g, self.wait_s)
 
     @property
     def spreads_(self) -> FloatArray:
@@ -76,7 +80,7 @@ class ImpactPosture(Detector):
     def parts(self) -> Parts:
         return Parts(
             self.look,
-            partial(phase_features, rate_hz=self.rate_hz),
+            partial(phase_features, rate_hz=self.rate_hz, wait_s=self.wait_s),
             PhaseTrees(self.trees, self.monotonic),
         )
 
@@ -100,6 +104,21 @@ class ImpactPosture(Detector):
         return phase_c_source(self.look, self.judge_.trees_)
 
 
+def around_peaks(rate_hz: float, gate_g: float, wait_s: float) -> Peaks:
+    if not (is_positive(wait_s) and SHORTEST_WAIT_S <= wait_s <= AFTER_S):
+        raise FalllibError(
+            f"The wait is {wait_s!r}. Give a number of seconds from {SHORTEST_WAIT_S} to {AFTER_S}."
+        )
+    return Peaks(
+        rate_hz=rate_hz,
+        gate_g=gate_g,
+        before_s=peak_index(rate_hz, wait_s) / rate_hz,
+        after_s=wait_s,
+        antialias=True,
+        primed=True,
+    )
+
+
 def phase_reasons(features: Sequence[float]) -> list[str]:
     values = dict(zip(PHASE_FEATURES, features, strict=True))
     return [text.format(values[name]) for name, text in _REASONS.items()]
@@ -115,7 +134,7 @@ def read_spreads(stored: list[float]) -> FloatArray:
 def phase_c_source(look: Peaks, trees: Trees) -> CSource:
     spans = [
         f"static const span_t {name.upper()} = {{{span.start}, {span.stop}}};"
-        for name, span in phase_slices(look.rate_hz).items()
+        for name, span in phase_slices(look.rate_hz, look.after_s).items()
     ]
     values = {
         "phases": "\n".join(spans),
@@ -143,6 +162,7 @@ class PhaseTrees:
         # Most negatives are footsteps. All that change posture are kept, and a share of the rest.
         easy = np.random.default_rng(0).random(len(others)) < max(0.15, 2000 / len(others))
         rows = np.vstack([falls, others[easy | (others[:, _TURN] > 15)]])
+        further = [0] * (features.shape[1] - len(PHASE_FEATURES))  # these may point either way
         boosting = HistGradientBoostingClassifier(
             max_iter=self.trees,
             max_leaf_nodes=8,
@@ -151,7 +171,7 @@ class PhaseTrees:
             max_features=0.3,
             max_bins=63,
             min_samples_leaf=min(20, 1 + len(falls) // 4),
-            monotonic_cst=list(PHASE_FEATURES.values()) if self.monotonic else None,
+            monotonic_cst=[*PHASE_FEATURES.values(), *further] if self.monotonic else None,
             early_stopping=False,
             random_state=0,
         )

@@ -78,7 +78,7 @@ class SalehCascade(Detector):
         features = partial(
             sliding_segment_features, hop=look.hop, blocks=look.blocks, spread=self.spread
         )
-        return Parts(look, features, HardNegatives(TwoStages()))
+        return Parts(look, features, HardNegatives(DeviceCascade()))
 
     def device_cost(self, decisions_per_s: float, scored_share: float) -> tuple[float, float]:
         """The paper's own equations. It stores sums, and no samples."""
@@ -93,7 +93,7 @@ class SalehCascade(Detector):
 
     def restore(self, state: dict[str, Any]) -> None:
         self.judge_ = self.parts().judge
-        self.judge_.classifier_ = TwoStages().hold(state)
+        self.judge_.classifier_ = DeviceCascade().hold(state)
 
     def c_source(self) -> CSource:
         values = {
@@ -106,7 +106,7 @@ class SalehCascade(Detector):
         return CSource(C_TEMPLATES / "saleh.c", C_TEMPLATES / "saleh.h", axes, values)
 
 
-class TwoStages:
+class DeviceCascade:
     """The cascade in single precision, so that a device holds exactly the same model."""
 
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:

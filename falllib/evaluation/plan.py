@@ -26,8 +26,12 @@ class Label(NamedTuple):
 class Plan:
     """``trials`` with their ``labels``, and what had to be ``skipped`` with the reason."""
 
-    def __init__(self, *, curves: bool = True, threshold_rule: str = "daily") -> None:
-        self._curves, self._rule = curves, threshold_rule
+    def __init__(
+        self, *, curves: bool = True, threshold_rule: str = "daily", deadline_s: float | None = None
+    ) -> None:
+        self._curves = curves
+        self._rule = threshold_rule
+        self.deadline_s = deadline_s
         self.trials: list[Trial] = []
         self.labels: list[Label] = []
         self.skipped: list[tuple[str, str, str, str]] = []
@@ -91,7 +95,17 @@ class Plan:
             ordinary = np.flatnonzero(~tests[0].data.table.is_fall)[::5]
             sample = [Subset(tests[0].data, ordinary)] if len(ordinary) else []
         probes = causality.probes(tests[0]) if is_first and tests else []
-        trial = Trial(detector, train, tests, sample, self._curves, not tests, self._rule, probes)
+        trial = Trial(
+            detector,
+            train,
+            tests,
+            sample,
+            keep_scores=self._curves,
+            keep_model=not tests,
+            threshold_rule=self._rule,
+            probes=probes,
+            deadline_s=self.deadline_s,
+        )
         self.trials.append(trial)
         self.labels.append(label)
 

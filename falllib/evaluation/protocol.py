@@ -15,6 +15,7 @@ from falllib.evaluation.plan import Plan
 from falllib.evaluation.results import Evaluation
 from falllib.evaluation.scheduling import run_trials
 from falllib.evaluation.tables import summarise
+from falllib.scoring.events import check_deadline
 from falllib.scoring.thresholds import THRESHOLD_RULES
 
 __all__ = ["evaluate", "named"]
@@ -31,6 +32,7 @@ def evaluate(
     folds: Any = None,
     seed: int = 0,
     false_alarms_per_hour: float | None = None,
+    deadline_s: float | None = None,
     n_jobs: int | None = None,
 ) -> Evaluation:
     """Score detectors on people, or labs, that they were not trained on.
@@ -67,6 +69,10 @@ def evaluate(
         Which shuffle of the people a number of ``folds`` uses.
     false_alarms_per_hour : float, optional
         A budget within which each detector's threshold is chosen, on training subjects.
+    deadline_s : float, optional
+        A fall is caught only by an alarm within this many seconds of its impact. It is negative
+        for an airbag, which must open before the impact. A later alarm is a miss, but not a false
+        alarm. It changes only the counting: train the detector itself to decide in time.
     n_jobs : int, optional
         Worker processes. By default every core, but a detector with code of your own stays in
         this process.
@@ -101,6 +107,7 @@ def evaluate(
         raise FalllibError(f"threshold_rule is {threshold_rule!r}. Use 'daily' or 'scripted'.")
     if by == "lab" and (not train or len({each.lab for each in (*train, *tests)}) < 2):
         raise FalllibError("by='lab' needs datasets of two labs or more. List them.")
+    check_deadline(deadline_s)
     checks.refuse_shared_subjects(train, tests)
     is_trained = not all(isinstance(each, Frozen) for each in detectors.values())
     if is_trained and not tests and splits.count_people(train) == 1:
@@ -109,7 +116,7 @@ def evaluate(
         folds = min(splits.USUAL_FOLDS, splits.count_people(train))
     checks.warn_of_one_person_as_two([*train, *tests] if train else [])
 
-    plan = Plan(threshold_rule=threshold_rule)
+    plan = Plan(threshold_rule=threshold_rule, deadline_s=deadline_s)
     for name, each in detectors.items():
         if isinstance(each, Frozen) or not train:
             checks.warn_if_trained_on(name, each, tests or train)

@@ -34,7 +34,8 @@ def summarise(plan: Plan, outcomes: Sequence[Outcome], n_jobs: int | None = None
     checks.warn_of_looking_ahead(plan, outcomes)
     found = by_test(plan, outcomes)
     scored = [(table, traces) for table, traces in found if traces]
-    curves = run_tasks(operating_curve, [(t, 50) for _, t in scored], "Curves", n_jobs=n_jobs)
+    calls = [(traces, 50, None, plan.deadline_s) for _, traces in scored]
+    curves = run_tasks(operating_curve, calls, "Curves", n_jobs=n_jobs)
     recordings = stacked(
         [table for table, _ in found], [*_ABOUT, *_OF_DATASET, *COUNTS, *_MISTAKES]
     )

@@ -34,6 +34,7 @@ class Trial:
     keep_model: bool = False
     threshold_rule: str = "daily"
     probes: Sequence[Recording] = ()  # replayed cut short, to see whether it looks ahead
+    deadline_s: float | None = None  # from the impact; a later alarm is a miss
 
 
 class Outcome(NamedTuple):
@@ -52,7 +53,7 @@ def run_trial(trial: Trial) -> Outcome:
     for test in trial.tests:
         told = trial.train and isinstance(model, Placeable)
         traces = replay(model.worn_at(test.data.placement) if told else model, test)
-        counts.append(traces.tally())
+        counts.append(traces.tally(trial.deadline_s))
         wanted = trial.keep_scores and outside.has_threshold(model) and not test.disturb
         scores.append(traces if wanted else None)
     costs = [cost(model, replay(model, sample)) for sample in trial.cost_sample]

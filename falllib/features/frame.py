@@ -5,7 +5,7 @@ The C template of ``impact-net`` mirrors this file.
 
 import numpy as np
 
-from falllib.features.phases import phase_slices
+from falllib.features.phases import AFTER_S, phase_slices
 from falllib.signal import FloatArray, cross, magnitude
 
 RATE_HZ = 25.0
@@ -19,10 +19,11 @@ JERK_GAIN = 1.5
 """Brings the jerk to the size of the other channels."""
 
 
-def in_own_frame(windows: FloatArray) -> FloatArray:
+def in_own_frame(windows: FloatArray, wait_s: float = AFTER_S) -> FloatArray:
     """:func:`with_magnitude` along gravity before, towards gravity after, and across both."""
-    at = phase_slices(RATE_HZ)
-    up, after = (windows[:, :, at[phase]].mean(axis=-1) for phase in ("before", "after"))
+    at = phase_slices(RATE_HZ, wait_s)
+    up = windows[:, :, at["before"]].mean(axis=-1)
+    after = windows[:, :, at["after"]].mean(axis=-1)
     up /= np.maximum(magnitude(up), 1e-3)[:, None]
     towards = after - up * np.vecdot(after, up)[:, None]
     towards /= (magnitude(towards) + SOFTNESS_G)[:, None]

@@ -31,7 +31,11 @@ PHASES_S = {
 }
 """From when to when each phase lasts, in seconds from the peak."""
 
-BEFORE_S, AFTER_S = -PHASES_S["earlier"][0], PHASES_S["end"][1]
+BEFORE_S = -PHASES_S["earlier"][0]
+AFTER_S = PHASES_S["end"][1]
+"""The usual wait from a peak to its decision, and the longest."""
+
+SHORTEST_WAIT_S = 0.4
 
 # Each feature, with +1 if more of it can only look more like a fall, and -1 if less.
 PHASE_FEATURES = {
@@ -67,28 +71,41 @@ PHASE_FEATURES = {
 }
 
 
+def peak_index(rate_hz: float, wait_s: float = AFTER_S) -> int:
+    """Where the peak lies in a window. A shorter wait moves it, and the window keeps its length."""
+    return round(BEFORE_S * rate_hz) + round(AFTER_S * rate_hz) - round(wait_s * rate_hz)
+
+
 @cache
-def phase_slices(rate_hz: float) -> dict[str, slice]:
-    """The samples of each phase within a window."""
-    peak = round(BEFORE_S * rate_hz)
-    return {
-        name: slice(peak + round(start * rate_hz), peak + round(stop * rate_hz) + 1)
-        for name, (start, stop) in PHASES_S.items()
-    }
+def phase_slices(rate_hz: float, wait_s: float = AFTER_S) -> dict[str, slice]:
+    """The samples of each phase within a window.
+
+    With a shorter wait, the late phases end with the window, and take at least its last share.
+    """
+    peak = peak_index(rate_hz, wait_s)
+    latest_start_s = PHASES_S["end"][0] * (wait_s / AFTER_S)
+    slices = {}
+    for name, (start_s, stop_s) in PHASES_S.items():
+        first = round(min(start_s, latest_start_s) * rate_hz)
+        last = round(min(stop_s, wait_s) * rate_hz)
+        slices[name] = slice(peak + first, peak + last + 1)
+    return slices
 
 
-def phase_features(windows: FloatArray, *, rate_hz: float) -> FloatArray:
-    """The columns of ``PHASE_FEATURES``, for windows from 4 s before a peak to 3.4 s after it."""
-    at, acc = phase_slices(rate_hz), windows.astype(np.float64)
+def phase_features(windows: FloatArray, *, rate_hz: float, wait_s: float = AFTER_S) -> FloatArray:
+    """The columns of ``PHASE_FEATURES``, for windows of 7.4 s that end ``wait_s`` after a peak."""
+    at = phase_slices(rate_hz, wait_s)
+    acc = windows.astype(np.float64)
     norm = magnitude(acc.transpose(0, 2, 1))
-    peak = norm[:, round(BEFORE_S * rate_hz)]
+    peak = norm[:, peak_index(rate_hz, wait_s)]
     gravity = {
         phase: acc[:, :, at[phase]].mean(axis=-1)
         for phase in ("earlier", "before", "toppling", "landing", "settling", "after", "end")
     }
 
     def turn(first: str, second: str) -> FloatArray:
-        a, b = gravity[first], gravity[second]
+        a = gravity[first]
+        b = gravity[second]
         return np.degrees(np.arctan2(magnitude(cross(a, b)), np.vecdot(a, b)))
 
     def along(direction: FloatArray) -> FloatArray:
@@ -101,7 +118,8 @@ def phase_features(windows: FloatArray, *, rate_hz: float) -> FloatArray:
     def speed(excess_g: FloatArray) -> FloatArray:
         return excess_g.cumsum(axis=1) * (STANDARD_GRAVITY / rate_hz)
 
-    old_up, new_up = along(gravity["before"]), along(gravity["after"])
+    old_up = along(gravity["before"])
+    new_up = along(gravity["after"])
     across = along(cross(gravity["before"], gravity["after"]))  # the axis of the turn
     # The wearer is neither rising nor sinking at either end, so the mean is gravity plus bias.
     rising = speed(norm[:, at["fall"]] - norm[:, at["fall"]].mean(axis=1, keepdims=True))

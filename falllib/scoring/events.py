@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -120,11 +121,27 @@ def unsilenced(times_s: FloatArray) -> IntArray:
     return np.array(kept, int)
 
 
-def delays(alarms_s: FloatArray, impacts_s: FloatArray) -> FloatArray:
-    """From each impact to the first alarm in its window; NaN without one."""
+def delays(
+    alarms_s: FloatArray, impacts_s: FloatArray, deadline_s: float | None = None
+) -> FloatArray:
+    """From each impact to the first alarm in its window; NaN without one, or if it is too late."""
     first = np.searchsorted(alarms_s, impacts_s - EARLY_S - TICK_S)
     delay = np.append(alarms_s, np.inf)[first] - impacts_s
-    return np.where(delay <= LATE_S + TICK_S, delay, np.nan)
+    return np.where(delay <= latest_s(deadline_s) + TICK_S, delay, np.nan)
+
+
+def latest_s(deadline_s: float | None) -> float:
+    """How long after an impact an alarm still catches the fall."""
+    return LATE_S if deadline_s is None else deadline_s
+
+
+def check_deadline(deadline_s: object) -> None:
+    is_number = isinstance(deadline_s, Real) and not isinstance(deadline_s, bool)
+    if deadline_s is not None and not (is_number and -EARLY_S < deadline_s <= LATE_S):  # type: ignore[operator]
+        raise FalllibError(
+            f"deadline_s is {deadline_s!r}. An alarm counts from {EARLY_S:g} s before an impact to "
+            f"{LATE_S:g} s after it, so give a number above {-EARLY_S:g} and up to {LATE_S:g}."
+        )
 
 
 def near_fall(times_s: FloatArray, impacts_s: FloatArray) -> BoolArray:

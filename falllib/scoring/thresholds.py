@@ -27,19 +27,24 @@ class Curve(NamedTuple):
     false_alarms_per_hour: FloatArray
 
 
-def operating_curve(traces: Traces, steps: int = 80, thresholds: FloatArray | None = None) -> Curve:
+def operating_curve(
+    traces: Traces,
+    steps: int = 80,
+    thresholds: FloatArray | None = None,
+    deadline_s: float | None = None,
+) -> Curve:
     """Replay all traces at rising thresholds, spaced most finely where errors are few."""
     time_s, impacts_s = traces.timeline.on_one_clock()
     scores = np.where(traces.timeline.worn, traces.scores, -np.inf)
     hours = max(sum(traces.timeline.each("hours").tolist()), 1e-9)
     if thresholds is None:
-        thresholds = _thresholds(time_s, scores, impacts_s, steps)
+        thresholds = _thresholds(time_s, scores, impacts_s, steps, events.latest_s(deadline_s))
     caught, false = [], []
     for threshold in thresholds:
         above = scores > threshold
         time_s, scores = time_s[above], scores[above]
         alarms_s = time_s[unsilenced(time_s)]
-        caught.append(np.isfinite(delays(alarms_s, impacts_s)).sum())
+        caught.append(np.isfinite(delays(alarms_s, impacts_s, deadline_s)).sum())
         false.append((~near_fall(alarms_s, impacts_s)).sum())
     return Curve(
         thresholds, 100 * np.array(caught) / max(1, len(impacts_s)), np.array(false) / hours
@@ -101,10 +106,10 @@ def threshold_folds(subjects: Any, is_fall: Any) -> list[tuple[IntArray, IntArra
 
 
 def _thresholds(
-    time_s: FloatArray, scores: FloatArray, impacts_s: FloatArray, steps: int
+    time_s: FloatArray, scores: FloatArray, impacts_s: FloatArray, steps: int, latest_s: float
 ) -> FloatArray:
     """Midway between the scores at which a fall is lost or a false alarm gained."""
-    spans = np.searchsorted(time_s, impacts_s[:, None] + [-events.EARLY_S, events.LATE_S])
+    spans = np.searchsorted(time_s, impacts_s[:, None] + [-events.EARLY_S, latest_s])
     falls = np.sort([scores[start:stop].max(initial=-np.inf) for start, stop in spans])
     outside = ~near_fall(time_s, impacts_s)
     _, firsts = np.unique(time_s[outside] // events.SILENCE_S, return_index=True)

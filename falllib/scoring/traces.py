@@ -107,7 +107,7 @@ class Traces(NamedTuple):
     def minus(self, threshold: float) -> "Traces":
         return Traces(self.timeline, self.scores - threshold)
 
-    def tally(self) -> dict[str, list[Any]]:
+    def tally(self, deadline_s: float | None = None) -> dict[str, list[Any]]:
         """:func:`score_alarms` of each recording, with an alarm wherever the score is above 0."""
         timeline = self.timeline
         (time_s, impacts_s), count = timeline.on_one_clock(), len(timeline.counts)
@@ -116,7 +116,7 @@ class Traces(NamedTuple):
         false = alarms[~near_fall(time_s[alarms], impacts_s)]
         recording = np.searchsorted(np.cumsum(timeline.counts), false, "right")
         worn, recorded = timeline.worn[false], timeline.recorded[false]
-        delay_s = delays(time_s[alarms], impacts_s).round(10)
+        delay_s = delays(time_s[alarms], impacts_s, deadline_s).round(10)
         fell_in, caught = np.repeat(np.arange(count), timeline.falls), np.isfinite(delay_s)
         missed_s = np.array([at for each in timeline.truths for at in each.impacts_s])[~caught]
 

@@ -18,7 +18,7 @@ class CNN(NetworkDetector):
     """The layers and candidates of ``impact-net`` on x, y, z and magnitude, and nothing else."""
 
     def parts(self) -> Parts:
-        return Parts(self.look, np.asarray, Plain(self.steps, self.seed, self.augment))
+        return Parts(self.look, np.asarray, Plain(self.steps, self.seed, self.augment, self.wait_s))
 
     def decision_cost(self, scored_share: float) -> tuple[float, float]:
         return self.judge_.network_.cost(INPUTS)
@@ -29,6 +29,7 @@ class Plain:
     steps: int
     seed: int
     augment: bool
+    wait_s: float
 
     def fit(self, examples: Examples) -> Self:
         self.upright_ = {*examples.placements} <= {*UPRIGHT_IS_KNOWN}
@@ -43,5 +44,5 @@ class Plain:
         windows = features.reshape(len(features), 3, -1)
         if rng and self.augment:
             turns = random_turns(len(windows), rng, upright=self.upright_)
-            windows = turns.astype(np.float32) @ varied(windows, rng)
+            windows = turns.astype(np.float32) @ varied(windows, rng, self.wait_s)
         return with_magnitude(windows)

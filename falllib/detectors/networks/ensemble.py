@@ -9,7 +9,7 @@ from falllib.classifiers.trees import Trees
 from falllib.detectors.networks.training import HARD_AT, Examples, fit_network
 from falllib.detectors.networks.variations import varied
 from falllib.features.frame import INPUTS, RATE_HZ, in_own_frame, with_jerk
-from falllib.features.phases import PHASE_FEATURES, phase_features
+from falllib.features.phases import AFTER_S, PHASE_FEATURES, phase_features
 from falllib.signal import BoolArray, FloatArray
 
 ROUTINE_DEG, ROUTINE_RATIO = 15.0, 0.8
@@ -25,8 +25,8 @@ _TURNS = [list(PHASE_FEATURES).index(name) for name in ("turn_across_deg", "turn
 _LATER = list(PHASE_FEATURES).index("later_peak_ratio")
 
 
-def phases_and_samples(windows: FloatArray) -> FloatArray:
-    phases = phase_features(windows, rate_hz=RATE_HZ)
+def phases_and_samples(windows: FloatArray, wait_s: float) -> FloatArray:
+    phases = phase_features(windows, rate_hz=RATE_HZ, wait_s=wait_s)
     return np.concatenate([phases, windows.reshape(len(windows), -1)], axis=1, dtype=np.float32)
 
 
@@ -42,6 +42,7 @@ class Ensemble:
     seed: int
     augment: bool
     place: int = 0
+    wait_s: float = AFTER_S
 
     hard_at = HARD_AT
 
@@ -76,23 +77,22 @@ class Ensemble:
     def inputs(self, features: FloatArray, rng: np.random.Generator | None) -> FloatArray:
         if not (rng and self.augment):
             return self.channels(windows_of(features))
-        inputs = self.channels(varied(windows_of(features), rng))
+        inputs = self.channels(varied(windows_of(features), rng, self.wait_s))
         inputs[rng.random(len(inputs)) < 0.5, :, 2] *= -1  # the mirror image: left for right
         return inputs
 
     def channels(self, windows: FloatArray) -> FloatArray:
-        return with_jerk(in_own_frame(windows), windows)
+        return with_jerk(in_own_frame(windows, self.wait_s), windows)
 
     def _boosted(self, examples: Examples) -> Trees:
         from sklearn.ensemble import HistGradientBoostingClassifier
 
         rng, (features, rows, is_fall, places, *_) = np.random.default_rng(self.seed), examples
         again = np.flatnonzero((is_fall | (rng.random(len(rows)) < 0.5)) & self.augment)
-        copies = [
-            phase_features(varied(windows_of(features[rows[part]]), rng), rate_hz=RATE_HZ)
-            for part in np.array_split(again, 1 + len(again) // 512)
-            if len(part)
-        ]
+        copies = []
+        for part in filter(len, np.array_split(again, 1 + len(again) // 512)):
+            windows = varied(windows_of(features[rows[part]]), rng, self.wait_s)
+            copies.append(phase_features(windows, rate_hz=RATE_HZ, wait_s=self.wait_s))
         chosen = np.append(np.arange(len(rows)), again)
         boosting = HistGradientBoostingClassifier(
             max_iter=110,

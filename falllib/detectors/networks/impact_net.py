@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -24,11 +25,13 @@ from falllib.signal import FloatArray
 class ImpactNet(NetworkDetector):
     """Boosted trees on the phases of each impact, and a small network on its samples.
 
-    Needs the accelerometer alone, turned any way, and decides 3.4 s after the peak. It learns from
-    every placement that it is given, and from unscripted hours.
+    Needs the accelerometer alone, turned any way. It learns from every placement that it is given,
+    and from unscripted hours.
 
     Parameters
     ----------
+    wait_s : float
+        It decides this long after the peak: from 0.4 to 3.4 s.
     steps, seed : int
         How many batches the network learns from, and the seed that draws them.
     placement : str
@@ -58,8 +61,9 @@ class ImpactNet(NetworkDetector):
         return self.judge_.spreads_[self.judge_.place]
 
     def parts(self) -> Parts:
-        judge = ensemble.Ensemble(self.steps, self.seed, self.augment)
-        return Parts(self.look, ensemble.phases_and_samples, judge)
+        judge = ensemble.Ensemble(self.steps, self.seed, self.augment, wait_s=self.wait_s)
+        features = partial(ensemble.phases_and_samples, wait_s=self.wait_s)
+        return Parts(self.look, features, judge)
 
     def worn_at(self, placement: str) -> Self:
         """The same fit, set to another placement that it has a threshold for."""

@@ -13,8 +13,9 @@ from falllib.detectors.engine.base import Detector
 from falllib.detectors.engine.front_end import FrontEnd
 from falllib.detectors.engine.looks import Peaks
 from falllib.detectors.engine.table import FeatureTable, require_both
+from falllib.detectors.impact_posture import around_peaks
 from falllib.features.frame import RATE_HZ
-from falllib.features.phases import AFTER_S, BEFORE_S
+from falllib.features.phases import AFTER_S
 from falllib.scoring.labels import FALL, ORDINARY
 from falllib.scoring.thresholds import choose_threshold
 from falllib.scoring.traces import Traces
@@ -110,25 +111,21 @@ class NetworkDetector(Detector):
         Of 64 windows each. Fewer are taken where there are few falls.
     seed : int
         Of the first weights and the batches.
+    wait_s : float
+        From a peak to its decision.
     """
 
     rate_hz: float = RATE_HZ
     gate_g: float = 1.3
     steps: int = 3000
     seed: int = 0
+    wait_s: float = AFTER_S
 
     @property
     def look(self) -> Peaks:
         if self.rate_hz != RATE_HZ:
             raise FalllibError(f"This detector works at {RATE_HZ:g} Hz. Leave rate_hz as it is.")
-        return Peaks(
-            rate_hz=RATE_HZ,
-            gate_g=self.gate_g,
-            before_s=BEFORE_S,
-            after_s=AFTER_S,
-            antialias=True,
-            primed=True,
-        )
+        return around_peaks(RATE_HZ, self.gate_g, self.wait_s)
 
     @property
     def front_end(self) -> FrontEnd:

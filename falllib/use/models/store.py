@@ -15,7 +15,7 @@ from falllib.detectors.registry import DETECTORS, able_to
 from falllib.use.models import card
 
 PLACEMENTS = ("waist", "chest", "pocket", "wrist")
-_VERSION = 2  # version 1 has the same layout, with fewer detectors, parameters and card entries
+_VERSION = 3  # earlier versions have the same layout, with fewer detectors and parameters
 _ANY = (-1e30, 1e30)  # what a device's single precision holds with ease
 # These become array sizes, in Python and in C.
 _RANGES = {"rate_hz": (5, 1000), "window_s": (0.1, 30), "hop_s": (0.001, 30)}
