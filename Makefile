@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PUBLIC := all sisfall fallalld umafall imufd smartfallmm wedafall tfall hapt ichi14 exam-stress \
 	dsads uschad motionsense erciyes
 
-.PHONY: study test test-real test-sample lab bench device ablation calibration smartfallmm coverage spread models refresh redraw snapshots diffs
+.PHONY: study test test-real test-sample lab bench device ablation wait calibration smartfallmm coverage spread models refresh redraw snapshots diffs
 
 # Run the notebooks. DATASET=sisfall downloads SisFall, and DATASET=all everything; ARGS go to `falllib study`.
 study: $(VENV)/.study
@@ -44,8 +44,11 @@ calibration: $(VENV)/.study
 	$(BIN)/python -m benchmarks.calibration "$(OUT)"
 smartfallmm: $(VENV)/.study
 	$(BIN)/python -m benchmarks.smartfallmm "$(OUT)"
+wait: $(VENV)/.study
+	$(BIN)/python -m benchmarks.wait "$(OUT)"
 coverage: $(VENV)/.study
 	$(BIN)/python -m benchmarks.coverage "$(OUT)"
+	$(BIN)/python -m benchmarks.verdicts "$(OUT)"
 spread: $(VENV)/.study
 	$(BIN)/python -m benchmarks.spread "$(OUT)" $(ARGS)
 

@@ -23,6 +23,7 @@ COLUMNS = [
     *["detector", "placement", "train", "test", "falls", "sensitivity_pct"],
     *["false_alarms", "hours", "false_alarms_per_hour"],
 ]
+MATCHED_PER_HOUR = (1, 2, 5, 10)
 SITUATIONS = {  # by the words in an activity's description
     "near-falls": "near-fall|stumble|fail to",
     "lying down": "lie down",
@@ -56,8 +57,9 @@ def run(
     """Models of one lab are fitted only at the placements ``compared_at``, and never for the
     detectors ``not_compared``. The other settings are those of :func:`falllib.evaluate` by lab.
     """
-    plans = [Plan(curves=curves, threshold_rule=threshold_rule) for curves in (False, False, True)]
-    own_lab, one_lab, other_labs = plans
+    own_lab = Plan(curves=False, threshold_rule=threshold_rule)
+    one_lab = Plan(curves=False, threshold_rule=threshold_rule)
+    other_labs = Plan(threshold_rule=threshold_rule)
     compared = [each for each in data if each.placement in compared_at and not each.unscripted]
     for name, detector in named(detectors).items():
         detector = across_labs(name, detector)
@@ -66,7 +68,7 @@ def run(
             own_lab.in_folds(name, detector, [home], folds)
             away = [d for d in compared if d.placement == home.placement and d.lab != home.lab]
             one_lab.transfer(name, detector, [home], away)
-    return Study(*run_plans(*plans, label="Unseen labs", n_jobs=n_jobs))
+    return Study(*run_plans(own_lab, one_lab, other_labs, label="Unseen labs", n_jobs=n_jobs))
 
 
 def scripted(results: Evaluation) -> pd.DataFrame:
@@ -92,7 +94,8 @@ def loss(study: Study) -> pd.DataFrame:
 
 def by_placement(results: Evaluation) -> pd.DataFrame:
     """The trials that every device of a lab recorded, and each device less the lab's first."""
-    rows, parts = results.recordings, []
+    rows = results.recordings
+    parts = []
     rows = rows.assign(trial=rows.name.str.replace(r"_D\d|meta_\w+", "", regex=True))
     for (detector, lab), own in rows.groupby(["detector", "lab"], sort=False):
         devices = own.placement.nunique()
@@ -109,7 +112,8 @@ def by_placement(results: Evaluation) -> pd.DataFrame:
 def by_situation(results: Evaluation) -> pd.DataFrame:
     """The trials of each kind, over all labs and devices, and the alarms that they raised."""
     rows = results.recordings.query("unscripted == ''")
-    is_fall, gets_up = rows.falls > 0, rows.description.str.contains("gets up")
+    is_fall = rows.falls > 0
+    gets_up = rows.description.str.contains("gets up")
     chosen = {name: ~is_fall & rows.description.str.contains(w) for name, w in SITUATIONS.items()}
     chosen["other activity"] = ~is_fall & ~np.any(list(chosen.values()), axis=0)
     alike = is_fall & rows.lab.isin(rows.lab[gets_up])  # only labs that have both kinds
@@ -129,19 +133,25 @@ def at_matched_rates(results: Evaluation, rates_per_hour: Sequence[float]) -> pd
 
     These thresholds are read off the test scores, so they compare detectors and promise nothing.
     """
-    curves = results.curves
-    best = {
-        rate: curves.sensitivity_pct.where(curves.false_alarms_per_hour <= rate, 0)
-        .groupby([curves.detector, curves.test], sort=False)
-        .max()
-        for rate in rates_per_hour
-    }
-    groups = (
-        pd.DataFrame(best)
-        .rename_axis(columns="false_alarms_per_hour")
-        .groupby("detector", sort=False)
-    )
+    best = {rate: caught_at(results.curves, rate) for rate in rates_per_hour}
+    table = pd.DataFrame(best).rename_axis(columns="false_alarms_per_hour")
+    groups = table.groupby("detector", sort=False)
     return groups.mean().assign(tests=groups.size())
+
+
+def caught_at(curves: pd.DataFrame, rate_per_hour: float) -> pd.Series:
+    """By detector and test set: the most falls (%) caught within a rate of false alarms."""
+    curves = curves.reindex(columns=["detector", "test", *RATES])
+    caught = curves.sensitivity_pct.where(curves.false_alarms_per_hour <= rate_per_hour, 0)
+    return caught.groupby([curves.detector, curves.test], sort=False).max()
+
+
+def caught_at_matched_rates(
+    curves: pd.DataFrame, rates_per_hour: Sequence[float] = MATCHED_PER_HOUR
+) -> pd.Series:
+    """The mean of :func:`caught_at` over some rates. One rate alone rests on a few false alarms."""
+    each = pd.concat([caught_at(curves, rate) for rate in rates_per_hour], axis=1)
+    return each.mean(axis=1).rename("caught_pct")
 
 
 def per_day(results: Evaluation) -> pd.DataFrame:
@@ -150,7 +160,8 @@ def per_day(results: Evaluation) -> pd.DataFrame:
     for name, own in results.recordings.query("unscripted != ''").groupby("detector", sort=False):
         bounds = intervals(own, delays=False)
         low, high = (bounds[f"false_alarms_per_hour_{side}"] for side in ("low", "high"))
-        false, hours = own.false_alarms.sum(), own.hours.sum()
+        false = own.false_alarms.sum()
+        hours = own.hours.sum()
         rows.append((name, false, hours, 24 * false / hours, 24 * low, 24 * high))
     daily = [f"false_alarms_per_day{suffix}" for suffix in ("", "_low", "_high")]
     return pd.DataFrame(rows, columns=["detector", "false_alarms", "hours", *daily])
