@@ -129,14 +129,16 @@ def upright(recordings: Iterable[Recording]) -> list[float]:
 
 def holding_still(second: FloatArray, rate_hz: float) -> FloatArray:
     """An extension's worth of the mean of ``second``; a gap if all of it is one."""
-    if (present := np.isfinite(second).all(axis=1)).any():
+    present = np.isfinite(second).all(axis=1)
+    if present.any():
         second = second[present]
     return np.repeat(second.mean(axis=0, keepdims=True), round(EXTENSION_S * rate_hz), axis=0)
 
 
 def extended_in_parts(recording: Recording, sensors: Sequence[str]) -> list[FloatArray]:
     """The wearer holding still, the signal, and the wearer holding still again."""
-    signal, second = recording.signal(sensors), max(1, round(recording.rate_hz))
+    signal = recording.signal(sensors)
+    second = max(1, round(recording.rate_hz))
     before, after = (
         holding_still(s, recording.rate_hz) for s in (signal[:second], signal[-second:])
     )

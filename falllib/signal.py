@@ -29,13 +29,16 @@ def is_positive(value: Any) -> bool:
 
 def magnitude(vectors: FloatArray) -> FloatArray:
     """The length of each row's x, y, z."""
-    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
+    x = vectors[..., 0]
+    y = vectors[..., 1]
+    z = vectors[..., 2]
     return np.sqrt(x * x + y * y + z * z)
 
 
 def cross(a: FloatArray, b: FloatArray) -> FloatArray:
     """Of each pair of rows. On a few rows np.cross spends five times as long setting up."""
-    ahead, behind = [1, 2, 0], [2, 0, 1]
+    ahead = [1, 2, 0]
+    behind = [2, 0, 1]
     return a.take(ahead, -1) * b.take(behind, -1) - a.take(behind, -1) * b.take(ahead, -1)
 
 
@@ -105,7 +108,8 @@ class Resampler:
     def push(self, samples: FloatArray) -> FloatArray:
         if not len(samples):
             return samples
-        width, first = self._width, self.produced
+        width = self._width
+        first = self.produced
         tail = np.repeat(samples[:1], width, axis=0) if self._tail is None else self._tail
         joined = np.concatenate([tail, samples])
         origin = self.consumed - 1  # the input index at which the first full average ends
@@ -119,7 +123,8 @@ class Resampler:
         right = self.newest_input(outputs)
         lag = np.maximum(right - outputs * self._step, 0).astype(samples.dtype)
         left = right - (lag > _SLACK)  # an output that falls on a sample is that sample
-        newer, older = smooth.take(right - origin, axis=0), smooth.take(left - origin, axis=0)
+        newer = smooth.take(right - origin, axis=0)
+        older = smooth.take(left - origin, axis=0)
         # Repeated for each channel, since numpy is slow when its inner loop is three values long.
         return newer + lag.repeat(newer.shape[1]).reshape(newer.shape) * (older - newer)
 

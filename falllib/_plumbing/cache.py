@@ -65,7 +65,8 @@ def entries() -> list[tuple[float, int, Path]]:
     for path in (path for kind in KINDS for path in cache_dir().glob(f"{kind}/*")):
         with suppress(OSError):  # another process has just dropped it
             if _OWN_NAME.fullmatch(path.name):
-                found.append(((stat := path.stat()).st_mtime, stat.st_size, path))
+                stat = path.stat()
+            found.append((stat.st_mtime, stat.st_size, path))
     return sorted(found)
 
 
@@ -77,6 +78,7 @@ def trim(to_bytes: float | None = None) -> None:
     room = limit_bytes() if to_bytes is None else to_bytes
     by_worth = sorted(entries(), key=lambda entry: entry[2].parent.name != "features")
     for _, size, path in reversed(by_worth):
-        if (room := room - size) < 0:
+        room = room - size
+        if room < 0:
             with suppress(OSError):
                 path.unlink()

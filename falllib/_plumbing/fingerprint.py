@@ -39,11 +39,17 @@ class Fingerprint(NamedTuple):
     """The modules of falllib whose code it refers to."""
 
 
+class _Known(NamedTuple):
+    value: Any  # kept alive, so that no other value takes its id
+    digest: str
+    modules: set[str]
+
+
 class Fingerprints:
     """Reads each array once, so use one only while the values stay as they are."""
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[Any, str, set[str]]] = {}
+        self._known: dict[int, _Known] = {}
         self._modules: set[str] = set()
 
     def of(self, value: Any) -> Fingerprint:
@@ -54,7 +60,8 @@ class Fingerprints:
             return Fingerprint(None, frozenset())
 
     def _digest(self, value: Any) -> str:
-        pickler = _Pickler(written := io.BytesIO(), 5)
+        written = io.BytesIO()
+        pickler = _Pickler(written, 5)
         pickler.persistent_id = self._stand_in  # type: ignore[method-assign,assignment]
         pickler.fast = True  # no references: equal values give equal bytes, shared or not
         pickler.dump(value)
@@ -82,28 +89,37 @@ class Fingerprints:
             case set() | frozenset():
                 return repr(sorted(map(self._digest, part)))
             case np.ndarray() | pd.DataFrame():
-                if id(part) not in self._known:
-                    before = self._modules.copy()
-                    self._known[id(part)] = part, self._content(part), self._modules - before
-                self._modules |= self._known[id(part)][2]
-                return self._known[id(part)][1]
+                return self._read_once(part)
         return None
 
+    def _read_once(self, part: Any) -> str:
+        if id(part) not in self._known:
+            modules_before = self._modules.copy()
+            digest = self._content(part)
+            self._known[id(part)] = _Known(part, digest, self._modules - modules_before)
+        known = self._known[id(part)]
+        self._modules |= known.modules
+        return known.digest
+
     def _function(self, function: FunctionType) -> str:
-        self._trace(module := function.__globals__.get("__name__", ""))
+        module = function.__globals__.get("__name__", "")
+        self._trace(module)
         if module.startswith("falllib."):
             closure = [cell.cell_contents for cell in function.__closure__ or ()]
             defaults = function.__defaults__, function.__kwdefaults__
             return self._digest([module, function.__code__, defaults, closure])
         if "<locals>" in function.__qualname__:
             raise ValueError("a library made it from something that cannot be seen")
-        return self._digest([module, function.__qualname__, vars(function).get("__wrapped__")])
+        wrapped = vars(function).get("__wrapped__")
+        return self._digest([module, function.__qualname__, wrapped])
 
     def _trace(self, module: str, namespaces: Iterable[Any] = ()) -> None:
         """Note a module of falllib. Refuse a user's code, also where it was put into a library."""
         members = (member for each in namespaces for member in vars(each).values())
-        origins = (m.__globals__.get("__name__") for m in members if type(m) is FunctionType)
-        if module.partition(".")[0] not in _TRUSTED or any(map(is_users, origins)):
+        functions = (member for member in members if type(member) is FunctionType)
+        origins = (function.__globals__.get("__name__") for function in functions)
+        package = module.partition(".")[0]
+        if package not in _TRUSTED or any(map(is_users, origins)):
             raise ValueError("it is a user's code")
         if _COMPUTES.match(module):
             self._modules.add(module)
@@ -114,8 +130,10 @@ class Fingerprints:
             return self._digest([part.index.to_numpy(), columns])
         if part.dtype.hasobject:
             return self._digest(part.tolist())
-        if not (digest := _frozen_arrays.get(id(part))):
-            content = hashlib.sha256(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
+        digest = _frozen_arrays.get(id(part))
+        if not digest:
+            as_bytes = np.ascontiguousarray(part).reshape(-1).view(np.uint8)
+            content = hashlib.sha256(as_bytes.data)
             digest = f"{part.dtype.descr} {part.shape} {content.hexdigest()}"
             if isinstance(part, np.memmap) and part.mode == "r":  # large, and it cannot change
                 _frozen_arrays[id(part)] = digest
@@ -133,14 +151,18 @@ def code_digest(modules: Iterable[str]) -> str | None:
     None if a user's code has been put into any of them.
     """
     found: dict[str, str | None] = {}
-    waiting, fingerprints = set(modules), Fingerprints()
+    waiting = set(modules)
+    fingerprints = Fingerprints()
     while waiting:
         name = waiting.pop()
-        found[name], used = fingerprints.of(_definitions(import_module(name), name))
-        waiting |= used - found.keys()
+        definitions = _definitions(import_module(name), name)
+        fingerprint = fingerprints.of(definitions)
+        found[name] = fingerprint.digest
+        waiting |= fingerprint.modules - found.keys()
     if None in found.values():
         return None
-    return hashlib.sha256(repr((sorted(found.items()), _versions())).encode()).hexdigest()
+    everything = repr((sorted(found.items()), _versions()))
+    return hashlib.sha256(everything.encode()).hexdigest()
 
 
 @cache
@@ -155,14 +177,20 @@ def is_users(module: str | None) -> bool:
 
 def _definitions(value: Any, module: str) -> Any:
     """A module, and each class that it defines, as its members; a decorated function as itself."""
-    if value is sys.modules[module] or (isinstance(value, type) and value.__module__ == module):
-        members = [pair for pair in vars(value).items() if not _BOOKKEEPING.fullmatch(pair[0])]
-        return [(name, _definitions(member, module)) for name, member in members]
+    is_own_class = isinstance(value, type) and value.__module__ == module
+    if value is sys.modules[module] or is_own_class:
+        return [
+            (name, _definitions(member, module))
+            for name, member in list(vars(value).items())
+            if not _BOOKKEEPING.fullmatch(name)
+        ]
     if isinstance(value, property):
         return value.fget
     if isinstance(value, cached_property):
         return value.func
-    return value if isinstance(value, type) else inspect.unwrap(value, stop=inspect.isfunction)
+    if isinstance(value, type):
+        return value
+    return inspect.unwrap(value, stop=inspect.isfunction)
 
 
 @cache

@@ -41,7 +41,8 @@ def write(path: Path, value: Any) -> bool:
 def is_whole(path: Path) -> bool:
     """Whether :func:`read` can trust the file."""
     with suppress(OSError), path.open("rb") as file:
-        expected, checksum = file.read(_NUMBER), 0
+        expected = file.read(_NUMBER)
+        checksum = 0
         while part := file.read(1 << 20):
             checksum = zlib.crc32(part, checksum)
         mark_used(path)

@@ -23,7 +23,8 @@ def write_stored(
     entries = {"format": f"falllib-{kind}", "version": version, **body}
     try:
         lines = [f'"{key}": {_as_json(value, key == "card")}' for key, value in entries.items()]
-        check(json.loads(text := "{\n" + ",\n".join(lines) + "\n}\n"))
+        text = "{\n" + ",\n".join(lines) + "\n}\n"
+        check(json.loads(text))
     except _DAMAGE as error:
         raise FalllibError(
             f"{path} was not written, because this {kind} has a value that falllib could not read "

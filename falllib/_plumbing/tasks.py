@@ -49,7 +49,8 @@ class Task:
         return self.result is not cache.MISSING
 
     def finish(self, result: Any, repeatable: bool) -> None:
-        self.result, self.arguments = result, ()
+        self.result = result
+        self.arguments = ()
         if self.key and repeatable:
             cache.write(self.key, result)
 
@@ -95,16 +96,19 @@ def _identified(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]]) 
     tasks = [Task(function, call) for call in calls]
     if _busy:  # a task within a task is part of the outer one
         return tasks
-    fingerprints, code_of = Fingerprints(), once(code_digest)
+    fingerprints = Fingerprints()
+    code_of = once(code_digest)
     for task in tasks:
-        values, task.modules = fingerprints.of((function, task.arguments))
-        if values is None:
+        fingerprint = fingerprints.of((function, task.arguments))
+        task.modules = fingerprint.modules
+        if fingerprint.digest is None:
             blocks = [name for name in [*sys.modules] if _is_building_block(name)]
             task.is_users = True
             task.modules = fingerprints.of(function).modules.union(blocks)
         task.code = code_of(task.modules)
-        if values and task.code:
-            task.key = hashlib.sha256(f"{values} {task.code}".encode()).hexdigest()[:32]
+        if fingerprint.digest and task.code:
+            both = f"{fingerprint.digest} {task.code}"
+            task.key = hashlib.sha256(both.encode()).hexdigest()[:32]
     return tasks
 
 
@@ -114,14 +118,20 @@ def compute(tasks: Sequence[Task], label: str, *, n_jobs: int | None = None) -> 
     ``FALLLIB_JOBS`` sets the default number of processes; ``FALLLIB_SCHEDULER`` sends the tasks
     to a Dask cluster instead. A user's code may rely on this process, so it moves only on request.
     """
-    waiting, scheduler = [t for t in tasks if not t.is_done], os.environ.get("FALLLIB_SCHEDULER")
-    movable = [task for task in waiting if task.code and (n_jobs or scheduler or not task.is_users)]
-    if workers(n_jobs) > 1 and len(movable) > (0 if scheduler else 1):
-        with _cluster(scheduler) if scheduler else parallel_config("loky", n_jobs=workers(n_jobs)):
+    waiting = [t for t in tasks if not t.is_done]
+    scheduler = os.environ.get("FALLLIB_SCHEDULER")
+    is_requested = bool(n_jobs or scheduler)
+    movable = [task for task in waiting if task.code and (is_requested or not task.is_users)]
+    fewest = 1 if scheduler else 2  # one task is done sooner here than by a new worker
+    if workers(n_jobs) > 1 and len(movable) >= fewest:
+        pool = _cluster(scheduler) if scheduler else parallel_config("loky", n_jobs=workers(n_jobs))
+        with pool:
             _on_workers(movable, label)
-    for task in progress([task for task in waiting if not task.is_done], label):
-        with _as_task() as random_state:
-            task.finish(task.function(*task.arguments), _random_state() == random_state)
+
+    remaining = [task for task in waiting if not task.is_done]
+    for task in progress(remaining, label):
+        result, is_repeatable = _call(task.function, task.arguments)
+        task.finish(result, is_repeatable)
     if any(task.key for task in waiting):
         cache.trim()
 
@@ -138,7 +148,9 @@ def workers(n_jobs: int | None = None) -> int:
     if os.environ.get("FALLLIB_SCHEDULER") and n_jobs != 1:
         return 32
     with parallel_config("loky"):
-        return effective_n_jobs(n_jobs or int(os.environ.get("FALLLIB_JOBS") or -1))
+        every_core = -1
+        wanted = n_jobs or int(os.environ.get("FALLLIB_JOBS") or every_core)
+        return effective_n_jobs(wanted)
 
 
 def one_thread() -> Any:
@@ -153,14 +165,17 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-@contextmanager
-def _as_task() -> Iterator[bytes]:
+def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> tuple[T, bool]:
+    """Its result, and whether another call would give the same."""
     global _busy
-    was_busy, _busy = _busy, True
+    was_busy = _busy
+    _busy = True
     reuse_freed_memory()
     try:
         with one_thread():
-            yield _random_state()
+            state_before = _random_state()
+            result = function(*arguments)
+            return result, _random_state() == state_before
     finally:
         _busy = was_busy
         return_freed_memory()
@@ -179,10 +194,8 @@ def _is_building_block(module: str) -> bool:
 def _on_workers(tasks: list[Task], label: str) -> None:
     return_freed_memory()
     with ExitStack() as stack:
-        # Sent as they are now: a worker would import the user's files, without later changes.
-        for name in filter(is_users, [*sys.modules]) if any(t.is_users for t in tasks) else ():
-            cloudpickle.register_pickle_by_value(module := sys.modules[name])
-            stack.callback(_by_reference, module)
+        if any(task.is_users for task in tasks):
+            _send_users_modules(stack)
         tasks = [task for task in tasks if not task.is_users or _can_be_sent(task)]
         calls = (
             delayed(_in_worker)(index, task.modules, task.code, task.function, *task.arguments)
@@ -198,6 +211,14 @@ def _on_workers(tasks: list[Task], label: str) -> None:
             "process",
             stacklevel=1,
         )
+
+
+def _send_users_modules(stack: ExitStack) -> None:
+    """As they are now: a worker would import the user's files, without later changes."""
+    for name in filter(is_users, [*sys.modules]):
+        module = sys.modules[name]
+        cloudpickle.register_pickle_by_value(module)
+        stack.callback(_by_reference, module)
 
 
 def _by_reference(module: Any) -> None:
@@ -221,8 +242,7 @@ def _in_worker(
 ) -> tuple[int, tuple[Any, bool] | None]:
     if _workers_code(modules) != code:
         return index, None
-    with _as_task() as random_state:
-        return index, (function(*arguments), _random_state() == random_state)
+    return index, _call(function, arguments)
 
 
 @contextmanager

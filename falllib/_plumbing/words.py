@@ -19,7 +19,7 @@ def count_of(number: int, noun: str) -> str:
 def some_of(names: Collection[str], most: int = 20) -> str:
     """The first of some names of the user's, in quotes."""
     shown = [repr(name) for name in list(names)[:most]]
-    rest = f" and {len(names) - most:,} more" * (len(names) > most)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(shown) + rest or "none"
 
 

@@ -1,5 +1,6 @@
 """Exact angle-based outlier detection (Kriegel, Schubert and Zimek 2008)."""
 
+import math
 from typing import Any, Self
 
 import numpy as np
@@ -50,7 +51,7 @@ class ABOD(OutlierMixin, BaseEstimator):
         """The base-10 logarithm of the factor."""
         check_is_fitted(self)
         points = validate_data(self, X, dtype=np.float64, reset=False)
-        batches = np.array_split(points, -(-len(points) // 1024))
+        batches = np.array_split(points, math.ceil(len(points) / 1024))
         return np.concatenate([self._geometry.log_factor(batch) for batch in batches])
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
@@ -108,7 +109,8 @@ class _Geometry:
     def log_factor(self, queries: FloatArray | None = None) -> FloatArray:
         """Of each query, or of each point in memory."""
         if queries is None:
-            queries, dots = self.points, self.gram + np.diag(self.norms)
+            queries = self.points
+            dots = self.gram + np.diag(self.norms)
         else:
             queries = queries - self.centre
             dots = queries @ self.points.T
@@ -118,10 +120,13 @@ class _Geometry:
         squared[near] = np.inf
         sums = self._pair_sums(b, squared)
         rows, columns = np.nonzero(near)
-        for row in np.unique(rows[(queries[rows] != self.points[columns]).any(axis=1)]):
+        is_other_point = (queries[rows] != self.points[columns]).any(axis=1)
+        for row in np.unique(rows[is_other_point]):
             sums[:, row] += self._near_sums(queries[row], near[row])
         weight = np.maximum(sums[0], _FLOOR)
-        return np.log10(np.maximum(sums[2] / weight - (sums[1] / weight) ** 2, _FLOOR))
+        mean = sums[1] / weight
+        variance = sums[2] / weight - mean**2
+        return np.log10(np.maximum(variance, _FLOOR))
 
     def _pair_sums(self, b: FloatArray, squared: FloatArray) -> FloatArray:
         """The sums of w, w·v and w·v² over ordered pairs, for weight w and value v."""
@@ -144,6 +149,7 @@ class _Geometry:
         squared = np.vecdot(arms, arms)
         inverse = 1 / np.where(squared > 1e-24 * self.norms.mean(), squared, np.inf)
         products = np.outer(inverse[near], inverse)
-        values, weights = arms[near] @ arms.T * products, np.sqrt(products) * (2 - near)
+        values = arms[near] @ arms.T * products
+        weights = np.sqrt(products) * (2 - near)
         weights[np.arange(len(weights)), np.flatnonzero(near)] = 0
         return np.array([(weights * values**power).sum() for power in range(3)])

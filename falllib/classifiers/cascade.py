@@ -43,7 +43,8 @@ class Cascade(BinarySVC):
         """The second stage's score where the first is positive; elsewhere the first's."""
         features = self._check_query(X)
         scores = features @ self.coef_ + self.intercept_
-        if (called := scores > 0).any():
+        called = scores > 0
+        if called.any():
             scores[called] = self.second_.decision_function(features[called])
         return scores
 

@@ -64,7 +64,8 @@ def classifier_cost(model: Any) -> tuple[float, float]:
     model = model[-1] if isinstance(model, Pipeline) else model
     if isinstance(model, OrdinaryMemory):
         return model.cost()
-    if not isinstance(model, BaseEstimator) or not (width := vars(model).get("n_features_in_")):
+    width = vars(model).get("n_features_in_") if isinstance(model, BaseEstimator) else None
+    if not width:
         return np.nan, np.nan
     rows: Any  # that it stores, each of width + 1 numbers
     operations: float
@@ -78,17 +79,23 @@ def classifier_cost(model: Any) -> tuple[float, float]:
         case ensemble.RandomForestClassifier() | ensemble.GradientBoostingClassifier():
             return _tree_cost(np.ravel(model.estimators_))
         case KNeighborsClassifier():
-            operations = knn_flops(width, rows := model.n_samples_fit_, model.n_neighbors)
+            rows = model.n_samples_fit_
+            operations = knn_flops(width, rows, model.n_neighbors)
         case MLPClassifier():
-            operations = network_flops(width, rows := model.coefs_[0].shape[1])
+            rows = model.coefs_[0].shape[1]
+            operations = network_flops(width, rows)
         case SVC(kernel="rbf"):
-            operations = rbf_flops(width, rows := len(model.support_))
+            rows = len(model.support_)
+            operations = rbf_flops(width, rows)
         case SVC(kernel="poly"):
-            operations = polynomial_flops(width, model.degree, rows := len(model.support_))
+            rows = len(model.support_)
+            operations = polynomial_flops(width, model.degree, rows)
         case QuadraticSVC():
-            operations, rows = polynomial_flops(width, 2), width / 2 + 1
+            operations = polynomial_flops(width, 2)
+            rows = width / 2 + 1
         case SVC(kernel="linear") | LinearSVC() | LogisticRegression():
-            operations, rows = polynomial_flops(width, 1), 1
+            operations = polynomial_flops(width, 1)
+            rows = 1
         case _:
             return np.nan, np.nan
     return operations, 4 * rows * (width + 1)

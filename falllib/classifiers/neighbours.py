@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn import neighbors
 
-_GROUP, _BATCH = 16, 128
+_GROUP = 16
+_BATCH = 128
 _SPARE = 2  # candidates beyond those asked for, since single precision may swap near ties
 _ROUNDING = 1e-5  # of a squared distance in single precision, as a share of the squared lengths
 
@@ -16,7 +17,8 @@ class KNeighborsClassifier(neighbors.KNeighborsClassifier):
     def kneighbors(
         self, X: Any = None, n_neighbors: Any = None, return_distance: bool = True
     ) -> Any:
-        count, stored = n_neighbors or self.n_neighbors, self._fit_X
+        count = n_neighbors or self.n_neighbors
+        stored = self._fit_X
         is_plain = self.effective_metric_ == "euclidean" and isinstance(X, np.ndarray)
         is_plain = is_plain and X.dtype.kind == "f" and X.shape[1:] == stored.shape[1:]
         suits = is_plain and len(X) and np.isfinite(X).all()

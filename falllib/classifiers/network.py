@@ -28,12 +28,14 @@ class Network:
         cls, shape: tuple[int, ...], channels: Sequence[int], groups: int, rng: np.random.Generator
     ) -> Self:
         """Of width 5, but the last of ``channels`` spans what is left, as a dense layer."""
-        (length, previous), kernels = shape, []
+        (length, previous) = shape
+        kernels = []
         for index, size in enumerate([*channels, 1]):
             width = 5 if index < len(channels) - 1 else length
             spread = np.sqrt(2 / (width * previous))
             kernels.append(rng.normal(0, spread, (width, previous, size)).astype(np.float32))
-            length, previous = (length - width) // STRIDE + 1, size
+            length = (length - width) // STRIDE + 1
+            previous = size
         return cls(kernels, [np.zeros((groups, each.shape[2]), np.float32) for each in kernels])
 
     def score(self, inputs: FloatArray, groups: IntArray | int = 0) -> FloatArray:
@@ -44,7 +46,8 @@ class Network:
 
     def forward(self, inputs: FloatArray, groups: IntArray) -> tuple[FloatArray, list[Any]]:
         """The scores, and each layer's input with the patches cut from it."""
-        values, seen = inputs, list[Any]()
+        values = inputs
+        seen = list[Any]()
         for kernel, bias in zip(self.kernels, self.biases, strict=True):
             values = np.maximum(values, 0, out=values) if seen else values
             width, _, size = kernel.shape
@@ -57,14 +60,15 @@ class Network:
     def gradients(self, seen: list[Any], groups: IntArray, slopes: FloatArray) -> "Network":
         """Of a loss, from its slope at each score of a :meth:`forward` pass."""
         members = (np.arange(len(self.biases[0]))[:, None] == groups).astype(slopes.dtype)
-        back, found = slopes[:, None, None], Network([], [])
+        back = slopes[:, None, None]
+        found = Network([], [])
         for depth, (values, patches) in reversed(list(enumerate(seen))):
-            kernel, (count, steps, size) = self.kernels[depth], back.shape
+            kernel = self.kernels[depth]
+            (count, steps, size) = back.shape
             rows = back.reshape(-1, size)
             found.kernels.insert(0, (patches.T @ rows).reshape(kernel.shape))
-            found.biases.insert(
-                0, (members @ back.reshape(count, -1)).reshape(-1, steps, size).sum(1)
-            )
+            by_group = members @ back.reshape(count, -1)
+            found.biases.insert(0, by_group.reshape(-1, steps, size).sum(1))
             if depth:
                 back = _spread_back(rows, kernel, values)
         return found
@@ -75,15 +79,14 @@ class Network:
 
     def in_bytes(self) -> list[tuple[IntArray, FloatArray]]:
         """Each kernel as whole numbers from -127 to 127, and the step for each channel."""
-        largest = [np.maximum(np.abs(kernel).max(axis=(0, 1)), 1e-12) for kernel in self.kernels]
-        # Steps of few digits make each product exact, so that this gives back what it was given.
-        steps = [
-            (each / _LEVELS).astype(np.float16).clip(1e-7).astype(np.float32) for each in largest
-        ]
-        return [
-            (np.rint(kernel / step).clip(-_LEVELS, _LEVELS).astype(int), step)
-            for kernel, step in zip(self.kernels, steps, strict=True)
-        ]
+        layers = []
+        for kernel in self.kernels:
+            largest = np.maximum(np.abs(kernel).max(axis=(0, 1)), 1e-12)
+            # A step of few digits makes each product exact, so this gives back what it was given.
+            step = (largest / _LEVELS).astype(np.float16).clip(1e-7).astype(np.float32)
+            whole = np.rint(kernel / step).clip(-_LEVELS, _LEVELS).astype(int)
+            layers.append((whole, step))
+        return layers
 
     def rounded(self) -> "Network":
         """With the weights that a byte each can hold."""
@@ -108,17 +111,21 @@ class Network:
     @classmethod
     def from_state(cls, state: list[dict[str, Any]], shape: tuple[int, int]) -> Self:
         """Raises ValueError unless the layers fit each other and end in one number."""
-        (length, previous), kernels, biases = shape, [], []
+        (length, previous) = shape
+        kernels = []
+        biases = []
         for layer in state:
             whole = np.array(layer["kernel"]).astype(np.int64, casting="safe")
             width, channels, size = whole.shape
-            step, bias = (np.array(layer[k], np.float32).reshape(size) for k in ("step", "bias"))
+            step = np.array(layer["step"], np.float32).reshape(size)
+            bias = np.array(layer["bias"], np.float32).reshape(size)
             kernels.append((whole * step).astype(np.float32))
             biases.append(bias[None])
             sound = np.abs(whole).max() <= _LEVELS and np.abs([step, bias]).max() < 1e4
             if not sound or channels != previous or width > length or max(whole.shape) > 255:
                 raise ValueError("its network is not well formed")
-            length, previous = (length - width) // STRIDE + 1, size
+            length = (length - width) // STRIDE + 1
+            previous = size
         if (length, previous) != (1, 1):
             raise ValueError("its network does not end in one score")
         return cls(kernels, biases)

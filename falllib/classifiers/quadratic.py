@@ -33,15 +33,18 @@ class QuadraticSVC(BinarySVC):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         features, labels = self._check_training(X, y)
         scaler = StandardScaler().fit(features)
-        linear, square = self.sigma**-2, self.sigma**-4 / 2
+        linear = self.sigma**-2
+        square = self.sigma**-4 / 2
         # Completing the square gives libsvm's own kernel, short of a constant. The constant
         # changes nothing, because the dual weights sum to zero.
         gamma = np.sqrt(square)
         kernel = {"kernel": "poly", "degree": 2, "gamma": gamma, "coef0": linear / (2 * gamma)}
         svm = SVC(**kernel, C=self.C, random_state=0)
         svm.fit(scaler.transform(features), labels)
-        weights, vectors = svm.dual_coef_[0], svm.support_vectors_ / scaler.scale_
-        mean, slope = scaler.mean_, linear * weights @ vectors
+        weights = svm.dual_coef_[0]
+        vectors = svm.support_vectors_ / scaler.scale_
+        mean = scaler.mean_
+        slope = linear * weights @ vectors
         self.quadratic_ = square * (vectors.T * weights) @ vectors
         self.coef_ = slope - 2 * self.quadratic_ @ mean
         self.intercept_ = svm.intercept_[0] - slope @ mean + mean @ self.quadratic_ @ mean

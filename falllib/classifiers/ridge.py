@@ -32,7 +32,8 @@ class GrowingRidge:
     def solve(self) -> tuple[FloatArray, float]:
         """The weights of the features as they were given, and the intercept."""
         sums, label_products = self._sums.astype(self._products.dtype)
-        mean, mean_label = sums / self.count, self._label_sum / self.count
+        mean = sums / self.count
+        mean_label = self._label_sum / self.count
         scatter = self._products - np.outer(sums, mean)
         variance = np.maximum(scatter.diagonal() / self.count, _SMALLEST_STD**2)
         # A penalty on standardised weights is a penalty of alpha times the variance on these.

@@ -33,8 +33,9 @@ class Trees:
         leaf = tree.children_left < 0
         value = np.where(leaf, tree.value[:, 0, 1] - 0.5, _at_most(tree.threshold))
         feature = np.where(leaf, LEAF, tree.feature)
-        children = (np.where(leaf, 0, side) for side in (tree.children_left, tree.children_right))
-        return cls(np.array([0]), feature, value.astype(np.float32), *children)
+        left = np.where(leaf, 0, tree.children_left)
+        right = np.where(leaf, 0, tree.children_right)
+        return cls(np.array([0]), feature, value.astype(np.float32), left, right)
 
     @classmethod
     def from_boosting(cls, classifier: Any) -> Self:
@@ -42,14 +43,17 @@ class Trees:
         # scikit-learn offers no public view of these trees; a test holds the sum to its scores.
         trees = [predictors[0].nodes for predictors in classifier._predictors]  # noqa: SLF001
         sizes = [len(tree) for tree in trees]
-        nodes, roots = np.concatenate(trees), np.cumsum([0, *sizes[:-1]])
-        leaf, offsets = nodes["is_leaf"] > 0, np.repeat(roots, sizes)
+        nodes = np.concatenate(trees)
+        roots = np.cumsum([0, *sizes[:-1]])
+        leaf = nodes["is_leaf"] > 0
+        offsets = np.repeat(roots, sizes)
         baseline = classifier._baseline_prediction.item()  # noqa: SLF001
-        scores = nodes["value"] + (offsets == 0) * baseline
+        scores = nodes["value"] + np.where(offsets == 0, baseline, 0)  # the first tree adds it
         value = np.where(leaf, scores, _at_most(nodes["num_threshold"]))
-        children = (np.where(leaf, 0, nodes[side] + offsets) for side in ("left", "right"))
+        left = np.where(leaf, 0, nodes["left"] + offsets)
+        right = np.where(leaf, 0, nodes["right"] + offsets)
         feature = np.where(leaf, LEAF, nodes["feature_idx"])
-        return cls(roots, feature, value.astype(np.float32), *children)
+        return cls(roots, feature, value.astype(np.float32), left, right)
 
     def score(self, features: FloatArray) -> FloatArray:
         batches = np.array_split(features.astype(np.float32), len(features) // 256 + 1)
@@ -74,7 +78,8 @@ class Trees:
         """
         most = self.most_leaves
         shape = (max(1, most - 1), len(self.roots))
-        feature, limit = np.zeros(shape, int), np.zeros(shape, np.float32)
+        feature = np.zeros(shape, int)
+        limit = np.zeros(shape, np.float32)
         on_the_left = np.zeros(shape, np.min_scalar_type(2**most - 1))
         leaves = np.zeros((len(self.roots), most), np.float32)
 
@@ -84,7 +89,8 @@ class Trees:
                 return first + 1
             middle = lay_out(tree, self.left[node], first)
             at = middle - 1, tree
-            feature[at], limit[at] = self.feature[node], self.value[node]
+            feature[at] = self.feature[node]
+            limit[at] = self.value[node]
             on_the_left[at] = 2**middle - 2**first
             return lay_out(tree, self.right[node], middle)
 
@@ -115,7 +121,8 @@ class Trees:
             for name in ("roots", "feature", "left", "right")
         )
         value = np.array(state["value"], np.float32)
-        count, splits = len(value), np.flatnonzero(feature != LEAF)
+        count = len(value)
+        splits = np.flatnonzero(feature != LEAF)
         if not (
             feature.shape == left.shape == right.shape == value.shape == (count,)
             and roots.ndim == 1
@@ -127,7 +134,8 @@ class Trees:
             and np.array_equal(np.sort(np.r_[roots, left[splits], right[splits]]), range(count))
         ):
             raise ValueError("its trees are not well formed")
-        if (trees := cls(roots, feature, value, left, right)).most_leaves > 64:
+        trees = cls(roots, feature, value, left, right)
+        if trees.most_leaves > 64:
             raise ValueError("a tree has more than 64 leaves")
         return trees
 

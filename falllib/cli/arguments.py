@@ -385,7 +385,8 @@ def _not_negative(text: str) -> float:
 
 
 def _positive(text: str) -> float:
-    if not (value := _not_negative(text)):
+    value = _not_negative(text)
+    if not value:
         raise ArgumentTypeError("0 is not allowed. Give a positive number")
     return value
 

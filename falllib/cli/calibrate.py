@@ -12,7 +12,8 @@ from falllib.use.models.store import load_model, save_model
 
 def run(arguments: Namespace) -> int:
     check_writable(arguments.out.parent)
-    model = load_model(source := arguments.model or arguments.placement or "waist")
+    source = arguments.model or arguments.placement or "waist"
+    model = load_model(source)
     placement = model.card_.get("placement")
     data = with_plain_files(arguments.files, placement, **collection_options(arguments))
     budget = arguments.false_alarms_per_hour or arguments.false_alarms_per_day / 24

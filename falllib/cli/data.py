@@ -25,7 +25,8 @@ def _download(name: str, url: str | None) -> int:
     """One dataset that fails does not hold back the others, unless the server has had enough."""
     if name == "all" and url:
         raise FalllibError("--url works for one dataset only. Give its name in place of `all`.")
-    sources, status = list(SOURCES.values()) if name == "all" else [source_of(name)], 0
+    sources = list(SOURCES.values()) if name == "all" else [source_of(name)]
+    status = 0
     for source in sources:
         if not is_whole(source):
             print(f"{source.name}: {source.size}. Terms: {source.terms}", flush=True)

@@ -21,7 +21,8 @@ from falllib.readers.reading import Reading
 from falllib.use.falls import DROPPED, Fall, Scanner, as_json, require_sensors
 
 Result = dict[str, Any]
-_AFTER, _MORE = ("down_s", "got_up", "cut_short"), ("still_s", "probable_drop")
+_AFTER = ("down_s", "got_up", "cut_short")
+_MORE = ("still_s", "probable_drop")
 
 
 def run(arguments: Namespace) -> int:
@@ -33,7 +34,8 @@ def run(arguments: Namespace) -> int:
 
         if any(Path(name).resolve() == arguments.report.resolve() for name in arguments.files):
             raise FalllibError(f"The report would overwrite {arguments.report}. Name another file.")
-    results, sections = [], {}
+    results = []
+    sections = {}
     for name in arguments.files:
         try:
             reading = Reading(name, overrides(arguments, detector))
@@ -103,7 +105,8 @@ def _print_csv(results: list[Result]) -> None:
 def _print_text(results: list[Result]) -> None:
     for result in results:
         if "error" not in result:
-            falls, drops = result["falls"], result["probable_drops"]
+            falls = result["falls"]
+            drops = result["probable_drops"]
             count = count_of(len(falls), "fall") if falls else "no falls"
             print(printable(f"{result['file']}: {count} in {result['duration_s']:,.1f} s"))
             _print_rows(falls)
@@ -116,5 +119,8 @@ def _print_rows(falls: list[Result]) -> None:
     if falls:
         names = ("time_s", "score", "threshold", "clock_time", "afterwards")
         shown = [name for name in names if name in falls[0]]
-        rows = [["", *map(fall.get, shown), "(cut short)" * fall["cut_short"]] for fall in falls]
+        rows = [
+            ["", *map(fall.get, shown), "(cut short)" if fall["cut_short"] else ""]
+            for fall in falls
+        ]
         print_table(["", *shown, ""], rows)

@@ -16,7 +16,8 @@ _STYLES = {".tex": "latex", ".md": "markdown"}
 
 
 def run(arguments: Namespace) -> int:
-    if table := arguments.table:
+    table = arguments.table
+    if table:
         if table.suffix.lower() not in _STYLES:
             raise FalllibError(f"--table is {table}. Give a name that ends in .tex or .md.")
         check_writable(table.parent)
@@ -39,7 +40,8 @@ def run(arguments: Namespace) -> int:
         name, _, _, reason = result.skipped.iloc[0]
         raise FalllibError(f"Nothing could be tested: {name} {reason}. See the warnings above.")
     print(printable(format_results(result)), end="\n\n")
-    if len(rows := result.mistakes):
+    rows = result.mistakes
+    if len(rows):
         columns = ["detector", "mistake", "name", "time_s", "activity"]
         print_table(
             [*columns[:2], "file", *columns[3:]], rows[columns].round(2).to_numpy().tolist()

@@ -13,7 +13,8 @@ _HEADER = "time (s),acc x (g),acc y (g),acc z (g),gyro x (deg/s),gyro y (deg/s),
 
 
 def run(arguments: Namespace) -> int:
-    path, recording = arguments.file, example_recording()
+    path = arguments.file
+    recording = example_recording()
     if path.is_file():
         with path.open("rb") as file:
             if not file.readline(200).startswith(_TITLE.encode()):

@@ -17,12 +17,14 @@ _READING = ("rate_hz", "units", "columns", "gyro_units")
 
 
 def run(arguments: Namespace) -> int:
-    if not (path := users_path(arguments.path)).exists():
+    path = users_path(arguments.path)
+    if not path.exists():
         raise FalllibError(f"{path} does not exist. Give a folder of recordings, or one table.")
     given = collection_options(arguments)
     collection = Collection(path, Options.of(**given))
     out = arguments.out or collection.folder / "manifest.csv"
-    if existing := collection.manifest or (out.exists() and out):
+    existing = collection.manifest or (out.exists() and out)
+    if existing:
         raise FalllibError(
             f"{existing} exists, and may hold your corrections. Rename or delete it first."
         )

@@ -66,7 +66,8 @@ def run(arguments: Namespace) -> int:
 
     def finish_printing() -> None:
         """If nobody reads the output, a signal must still end the program."""
-        last, was_stopped = log.submit(lambda: None), False
+        last = log.submit(lambda: None)
+        was_stopped = False
         while not wait([last], _PRINTING_S).done:
             if was_stopped:
                 os._exit(status())  # a normal exit would wait for the blocked thread

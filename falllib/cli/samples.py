@@ -17,7 +17,8 @@ def run(arguments: Namespace) -> int:
     reading = Reading(arguments.file, overrides(arguments, detector))
     note(f"{reading.name}: {reading.description}")
     require_sensors(detector, reading.has_gyro, reading.name)
-    resampler, gyro = detector.front_end.resampler(reading.rate_hz), "gyro" in detector.sensors
+    resampler = detector.front_end.resampler(reading.rate_hz)
+    gyro = "gyro" in detector.sensors
     print(f"# falllib samples: {detector.rate_hz:.9g} Hz in {'deg/s' if gyro else 'g'}")
     for first, samples in reading.chunks():
         if first > resampler.consumed:

@@ -49,7 +49,8 @@ def run(arguments: Namespace) -> int:
                 each.parameters["quick"] = True
     if arguments.scheduler:
         os.environ["FALLLIB_SCHEDULER"] = arguments.scheduler
-    runner, outcomes = Runner(), dict[int, bool | None]()
+    runner = Runner()
+    outcomes = dict[int, bool | None]()
 
     def attempt(at: int) -> None:
         outcomes[at] = _attempt(runner, runs[at], datasets[at], arguments.out)

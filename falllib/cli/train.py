@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> int:
     )
     save_model(model, arguments.out)
     for key, who in {"unseen_labs": "labs", "held_out": "people"}.items():
-        if scores := model.card_[key]:
+        scores = model.card_[key]
+        if scores:
             print(f"Results on {who} that were held out from training:")
             rows = [["-" if value is None else value for value in row.values()] for row in scores]
             print_table(list(scores[0]), rows)

@@ -52,7 +52,8 @@ def check(name: str) -> pd.DataFrame:
         # Label files are alike wherever nothing happens.
         if digest and source is not sisfall.LABELS and first_with.setdefault(digest, file) != file:
             findings.append(("duplicate", file, f"same samples as {first_with[digest]}"))
-        if proper := source.misnamed(file):
+        proper = source.misnamed(file)
+        if proper:
             findings.append(("misnamed", file, f"read as {proper}"))
     present = {source.misnamed(file) or file for file in tree.names}
     findings += [("missing", file, "") for file in source.expected(tree.names) - present]
@@ -86,7 +87,8 @@ def _oddities(text: bytes, file: str, samples: int) -> list[str]:
         found.append("the last line is cut off")
     if re.search(rb"\n +\s*$", text[-256:]):
         found.append("ends in a line of spaces")
-    seconds, planned = samples / sisfall.RATE_HZ, sisfall.planned_seconds(file[5:8])
+    seconds = samples / sisfall.RATE_HZ
+    planned = sisfall.planned_seconds(file[5:8])
     if abs(seconds - planned) > 1:
         found.append(f"lasts {seconds:.0f} s, not {planned} s")
     return found

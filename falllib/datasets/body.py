@@ -29,7 +29,8 @@ class Body:
     """Movements add to the trunk's lean and to its acceleration in the room."""
 
     def __init__(self, person: Person, seconds: float, rng: np.random.Generator) -> None:
-        self.person, self.rng = person, rng
+        self.person = person
+        self.rng = rng
         self.time_s = np.arange(round(seconds * RATE_HZ)) / RATE_HZ
         self._lean_deg = np.zeros((len(self.time_s), 3))  # a rotation vector
         self._roll_deg = np.zeros(len(self.time_s))  # about the spine

@@ -21,9 +21,11 @@ from falllib.signal import FloatArray
 def cached(slot: str, state: str, build: Callable[[], Dataset], code: str) -> Dataset:
     """The dataset last stored in ``slot``, unless ``state`` or the module ``code`` has changed."""
     path = cache_dir() / "datasets" / f"{hashlib.sha256(slot.encode()).hexdigest()[:24]}.npy"
-    if not (digest := code_digest([code, __name__])):
+    digest = code_digest([code, __name__])
+    if not digest:
         return build()
-    if (found := _read(path, key := state + digest)) is not None:
+    found = _read(path, key := state + digest)
+    if found is not None:
         mark_used(path)
         return found
     dataset = build()

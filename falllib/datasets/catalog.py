@@ -115,10 +115,12 @@ def load_dataset(
         _check_placement(base, placement or data.placement, [data.placement])
         return data
     source = SOURCES[base]
-    if not (load := source.load):
+    load = source.load
+    if not load:
         raise FalllibError(f"{name} holds labels and no samples. Load the dataset that they label.")
     _check_placement(base, at := placement or next(iter(source.placements)), [*source.placements])
-    tree, companions = require(source, path, at), list(map(locate, source.companions))
+    tree = require(source, path, at)
+    companions = list(map(locate, source.companions))
     tree.names = sorted({*tree.names} - set_aside(source, tree))
     return cached(
         f"{source.name_at(at)} {tree.root.resolve()}",
@@ -164,14 +166,16 @@ def is_built_in(data: Dataset) -> bool:
 
 
 def source_of(name: str) -> Source:
-    if (base := _split(name)[0]) not in SOURCES:
+    base = _split(name)[0]
+    if base not in SOURCES:
         raise FalllibError(f"There is no dataset {name!r}. Choose from {', '.join(SOURCES)}.")
     return SOURCES[base]
 
 
 def _split(name: str) -> tuple[str, str | None]:
     """A built-in name and the placement that it may end in; any other name as it is."""
-    known, (base, _, placement) = {*SOURCES, *SIMULATED}, name.lower().rpartition("-")
+    known = {*SOURCES, *SIMULATED}
+    (base, _, placement) = name.lower().rpartition("-")
     if name.lower() in known:
         return name.lower(), None
     public = dataset_names() + dataset_names(untouched=True)

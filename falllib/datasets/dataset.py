@@ -80,9 +80,12 @@ class Dataset(Sequence[Recording]):
         ``about`` the other attributes. By default the dataset is a lab of its own, and the
         recordings say where they were worn and whether they are unscripted.
         """
-        rows, sensors, stop = [], [], 0
+        rows = []
+        sensors = []
+        stop = 0
         for recording in recordings:
-            first, stop = stop, stop + len(recording.acc_g)
+            first = stop
+            stop = stop + len(recording.acc_g)
             scale = about.get("counts_per_g")
             acc = (recording.acc_g * scale).astype(np.int8) if scale else recording.acc_g
             sensors.append([acc] if recording.gyro_dps is None else [acc, recording.gyro_dps])
@@ -102,7 +105,9 @@ class Dataset(Sequence[Recording]):
                     "worn_s": recording.worn_s,
                     "first_sample": first,
                     "placement": placement or recording.placement or "unknown",
-                    "unscripted": about.get("unscripted", _UNSCRIPTED * recording.unscripted),
+                    "unscripted": about.get(
+                        "unscripted", _UNSCRIPTED if recording.unscripted else ""
+                    ),
                 }
             )
         if not rows:
@@ -110,7 +115,8 @@ class Dataset(Sequence[Recording]):
         samples = np.empty((min(map(len, sensors)), stop, 3), sensors[0][0].dtype)
         for index, sensor in enumerate(samples):
             np.concatenate([each[index] for each in sensors], out=sensor)
-        table, about = pd.DataFrame(rows), {"lab": name, "timed": name not in _UNTIMED, **about}
+        table = pd.DataFrame(rows)
+        about = {"lab": name, "timed": name not in _UNTIMED, **about}
         return _with_common_facts(cls(name, "mixed", table, samples, **about))
 
     @property
@@ -215,7 +221,8 @@ class Dataset(Sequence[Recording]):
 
     def by_kind(self) -> list["Dataset"]:
         """One dataset for each placement, with any unscripted recordings apart."""
-        if not (facts := self.table.columns.intersection(_FACTS).tolist()):
+        facts = self.table.columns.intersection(_FACTS).tolist()
+        if not facts:
             return [self]
         parts = []
         for values, rows in self.table.groupby(facts, sort=False):
@@ -262,7 +269,8 @@ class Dataset(Sequence[Recording]):
         return {}
 
     def _recording(self, row: dict[str, Any]) -> Recording:
-        first, rate_hz = row["first_sample"], row["rate_hz"]
+        first = row["first_sample"]
+        rate_hz = row["rate_hz"]
         stop = first + round(row["duration_s"] * rate_hz)
         about = {
             **{name: row[name] for name in ("name", "subject", "activity")},
@@ -270,7 +278,8 @@ class Dataset(Sequence[Recording]):
             "placement": row.get("placement", self.placement),
             "unscripted": bool(row.get("unscripted", self.unscripted)),
         }
-        if (key := (first, stop, rate_hz, *about.values())) in self._made:
+        key = (first, stop, rate_hz, *about.values())
+        if key in self._made:
             return self._made[key]
         acc, *gyro = np.asarray(self.samples)[:, first:stop]
         acc_g = acc / np.float32(self.counts_per_g) if self.counts_per_g else acc

@@ -21,7 +21,8 @@ from falllib.datasets.places import locate
 from falllib.datasets.source import Source
 from falllib.datasets.tree import FileTree
 
-TIMEOUT_S, PAUSES_S = 60, (1, 3, 10)
+TIMEOUT_S = 60
+PAUSES_S = (1, 3, 10)
 _LONGEST_PAUSE_S = 3600
 
 
@@ -55,7 +56,8 @@ def download(name: str, *, url: str | None = None) -> Path:
     falllib._plumbing.errors.FalllibError: There is no dataset 'sisfal'. Choose from sisfall, ...
     """
     source = source_of(name)
-    present, target = locate(source), data_dir() / source.name
+    present = locate(source)
+    target = data_dir() / source.name
     if is_whole(source):
         return present.root
     try:
@@ -83,7 +85,9 @@ def is_whole(source: Source) -> bool:
 
 def _fetch_and_unpack(source: Source, url: str, scratch: Path, present: FileTree) -> Path:
     """GitHub may repack an archive at any time, so the files are checked and not the zip."""
-    archive, folder, known = scratch / "archive.zip", scratch / source.name, known_files(source)
+    archive = scratch / "archive.zip"
+    folder = scratch / source.name
+    known = known_files(source)
     by_hand = f"put a copy in {data_dir() / source.name}"
     _fetch(url, archive, by_hand)
     try:
@@ -100,7 +104,8 @@ def _fetch_and_unpack(source: Source, url: str, scratch: Path, present: FileTree
         raise FalllibError(
             f"{url} did not send a complete zip file. Nothing was kept. Try again, or {by_hand}."
         ) from None
-    if needed := [name for name in wrong if known[name].committed]:
+    needed = [name for name in wrong if known[name].committed]
+    if needed:
         raise FalllibError(
             f"{url} does not have the expected {source.name} files: {len(needed):,} are missing or "
             f"differ, such as {needed[0]}. Nothing was kept. If you trust this mirror, {by_hand} "

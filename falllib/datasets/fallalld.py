@@ -22,7 +22,8 @@ def load(tree: FileTree, placement: str) -> Dataset:
     def read(name: str) -> Recording:
         subject, _, activity, *_ = name.split("_")
         acc_g = from_x_up(_parse(tree, name)) * _G_PER_COUNT
-        gyro_name, gyro_dps = name.replace("_A.dat", "_G.dat"), None
+        gyro_name = name.replace("_A.dat", "_G.dat")
+        gyro_dps = None
         if gyro_name in tree:
             # As recorded, it turns against the accelerometer's gravity.
             gyro_dps = from_x_up(_parse(tree, gyro_name)) * -_DPS_PER_COUNT

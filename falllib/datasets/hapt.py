@@ -18,7 +18,8 @@ def load(tree: FileTree, placement: str) -> Dataset:
     labels = _parse(tree, _LABELS) if _LABELS in tree else np.empty((0, 5))
 
     def read(name: str) -> Recording:
-        stem, spans = name.removesuffix(".txt"), labels[labels[:, 0] == int(name[7:9]), 3:]
+        stem = name.removesuffix(".txt")
+        spans = labels[labels[:, 0] == int(name[7:9]), 3:]
         first, last = (spans.min() - 1, spans.max()) if len(spans) else (-np.inf, np.inf)
         return Recording(
             from_x_up(_parse(tree, name)),

@@ -11,12 +11,14 @@ from falllib.datasets.tree import FileTree
 from falllib.recording import Recording
 from falllib.signal import FloatArray
 
-RATE_HZ, _COUNTS_PER_G = 100.0, 32
+RATE_HZ = 100.0
+_COUNTS_PER_G = 32
 
 
 def load(tree: FileTree, placement: str) -> Dataset:
     def read(name: str) -> Recording:
-        runs, night = _parse(tree, name), name.removesuffix(".npy")
+        runs = _parse(tree, name)
+        night = name.removesuffix(".npy")
         acc_g = np.repeat((runs[:, 1:] - 128) / _COUNTS_PER_G, runs[:, 0].astype(int), axis=0)
         person = int(night.strip("pab"))  # p08a and p08b are two nights of one person
         return Recording(acc_g, RATE_HZ, name=night, subject=f"ICHI{person:02}", activity="night")

@@ -25,7 +25,8 @@ def read_usable(
         except ValueError as error:
             return error
 
-    outcomes = dict(zip(names := list(names), tree.map(attempt, names), strict=True))
+    names = list(names)
+    outcomes = dict(zip(names, tree.map(attempt, names), strict=True))
     left_out = {name: str(each) for name, each in outcomes.items() if isinstance(each, ValueError)}
     if len(left_out) == len(names):
         raise damaged(tree, *next(iter(left_out.items())))

@@ -67,7 +67,8 @@ def locate(source: Source) -> FileTree:
 
 def require(source: Source, path: PathLike | None = None, placement: str = "") -> FileTree:
     tree = _tree(source, Path(path), given=True) if path else locate(source)
-    if not (tree := tree.only(source.placements.get(placement, ""))).names:
+    tree = tree.only(source.placements.get(placement, ""))
+    if not tree.names:
         name = source.name_at(placement) if placement else source.name
         raise FalllibError(f"{name} is not in {tree.root}. {source.how_to_get}")
     return tree
@@ -81,7 +82,8 @@ def recognise(path: Path) -> str:
             f"There is no dataset or folder {str(path)!r}. Choose from simulated, "
             f"{', '.join(names)}, or give a folder of your own recordings."
         )
-    if name := public_dataset_in(path):
+    name = public_dataset_in(path)
+    if name:
         return name
     raise FalllibError(f"{path} contains no dataset that falllib knows. Check the path.")
 

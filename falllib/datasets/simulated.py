@@ -121,10 +121,12 @@ def simulate(*, subjects: int = 12, trials: int = 2, seed: int = 0) -> Dataset:
     >>> len(simulate(subjects=2, trials=1))
     32
     """
-    people, recordings = {}, []
+    people = {}
+    recordings = []
     for number in range(1, subjects + 1):
         rng = np.random.default_rng([seed, number])
-        person, subject = _person(rng, elderly=number % 6 == 0), f"SIM{number:02}"
+        person = _person(rng, elderly=number % 6 == 0)
+        subject = f"SIM{number:02}"
         people[subject] = {"age": person.age}
         for activity in _SCRIPTS:
             if activity.startswith("D") or person.age < ELDERLY_FROM_AGE:
@@ -136,10 +138,8 @@ def simulate(*, subjects: int = 12, trials: int = 2, seed: int = 0) -> Dataset:
 
 def _second_lab() -> Dataset:
     """Other people, with a slow sensor of narrow range that leans on the belt."""
-    cohort, lean = (
-        simulate(subjects=6, trials=1, seed=1),
-        Rotation.from_euler("x", 20, degrees=True),
-    )
+    cohort = simulate(subjects=6, trials=1, seed=1)
+    lean = Rotation.from_euler("x", 20, degrees=True)
     recordings = [
         replace(
             each,
@@ -158,7 +158,8 @@ def _unscripted() -> Dataset:
     recordings = []
     for number in range(1, 4):
         rng = np.random.default_rng([2, number])
-        person, subject = _person(rng, elderly=False), f"SIM{number:02}C"
+        person = _person(rng, elderly=False)
+        subject = f"SIM{number:02}C"
         codes = rng.choice([code for code in _SCRIPTS if code.startswith("D")], 20)
         acts = [_act(person, subject, code, 1, rng).acc_g for code in codes]
         # Each act starts upright, so a gap stands between it and the one before.
@@ -215,7 +216,8 @@ def _person(rng: np.random.Generator, *, elderly: bool) -> Person:
 def _act(
     person: Person, subject: str, activity: str, trial: int, rng: np.random.Generator
 ) -> Recording:
-    is_fall, at_s = activity.startswith("F"), rng.uniform(4.5, 7)
+    is_fall = activity.startswith("F")
+    at_s = rng.uniform(4.5, 7)
     body = Body(person, 15 if is_fall else 12, rng)
     _SCRIPTS[activity][1](body, at_s)
     acc_g, gyro_dps = body.sense()

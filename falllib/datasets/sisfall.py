@@ -77,7 +77,8 @@ def _expected(names: Sequence[str]) -> set[str]:
 
 
 def _misnamed(name: str) -> str | None:
-    folder, named = name[:4], name[9:13]
+    folder = name[:4]
+    named = name[9:13]
     return None if folder == named else f"{name[:9]}{folder}{name[13:]}"
 
 

@@ -18,17 +18,22 @@ from falllib.datasets.tree import FileTree
 from falllib.recording import Recording, peak_time_s
 from falllib.signal import FloatArray, magnitude
 
-_LONGEST_FALL_S, _GAP_S = 30, 0.3
-_TOPPLE_S, _NEAR_S, _STILL_G = 1.5, 1.0, 0.15
+_LONGEST_FALL_S = 30
+_GAP_S = 0.3
+_TOPPLE_S = 1.5
+_NEAR_S = 1.0
+_STILL_G = 0.15
 
 
 def load(tree: FileTree, placement: str, *, keep_doubtful: bool = False) -> Dataset:
     read, left_out = read_usable(tree, lambda name: _read(tree, name, keep_doubtful), tree.names)
     firsts: dict[bytes, Recording] = {}
-    first_x, kept = defaultdict(list), []
+    first_x = defaultdict(list)
+    kept = []
     for each, start_s in read:
         first_x[each.subject].append(each.acc_g[0, 0])
-        first, hip_s = firsts.setdefault(each.acc_g.tobytes(), each), _hip_s(tree, each) - start_s
+        first = firsts.setdefault(each.acc_g.tobytes(), each)
+        hip_s = _hip_s(tree, each) - start_s
         if first is not each and not keep_doubtful:
             left_out[f"{each.name}.csv"] = f"it repeats {first.name}.csv"
         elif hip_s < 0 and not keep_doubtful:
@@ -99,10 +104,12 @@ def _read(tree: FileTree, name: str, keep_doubtful: bool) -> tuple[Recording, fl
     lines = [line for line in tree.read(name).splitlines() if line.strip(b", ")]
     try:
         rows = np.array([line.split(b",")[2:] for line in lines if b"epoch" not in line], float)
-        time_s, acc_g = rows[:, 0] - rows[0, 0], rows[:, 1:].reshape(len(rows), 3)
+        time_s = rows[:, 0] - rows[0, 0]
+        acc_g = rows[:, 1:].reshape(len(rows), 3)
     except (ValueError, IndexError):
         raise ValueError("its rows are damaged") from None
-    steps_s, trial = np.diff(time_s), name[-13:-4]
+    steps_s = np.diff(time_s)
+    trial = name[-13:-4]
     if time_s[-1] < 1 or not np.isfinite(rows).all():
         raise ValueError("it lasts under a second, or has empty cells")
     if steps_s.min() < 0 or steps_s.max() > 60 or not 0.01 < np.median(steps_s) < 0.05:

@@ -31,7 +31,8 @@ class FileTree:
         self._paths: dict[str, str] = {}
         self.repeated: list[str] = []
         for path in sorted(self._zip.namelist() if self._zip else _walk(root)):
-            if (match := matcher.search(slashed := path.replace("\\", "/"))) and within(slashed):
+            match = matcher.search(slashed := path.replace("\\", "/"))
+            if match and within(slashed):
                 if match[1] in self._paths:
                     self.repeated.append(match[1])
                 self._paths.setdefault(match[1], path)

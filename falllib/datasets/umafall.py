@@ -14,7 +14,8 @@ from falllib.recording import Recording
 from falllib.signal import FloatArray, magnitude
 
 _SENSORS = {"waist": 2, "chest": 1, "pocket": 0, "wrist": 3}
-_ACC, _GYRO = 0, 1
+_ACC = 0
+_GYRO = 1
 _GYRO_SIGNS = (-1, 1, -1)  # that make it turn as the accelerometer's gravity does
 
 
@@ -22,9 +23,11 @@ def load(tree: FileTree, placement: str) -> Dataset:
     people = {}
 
     def read(name: str) -> Recording:
-        text, (_, _, number, kind, activity, *_) = tree.read(name), name.split("_")
+        text = tree.read(name)
+        (_, _, number, kind, activity, *_) = name.split("_")
         rows = _rows(text)
-        if age := re.search(rb"% Age: (\d+)", text):
+        age = re.search(rb"% Age: (\d+)", text)
+        if age:
             people[f"UMA{number}"] = {"age": int(age[1])}
         stamps_ms, acc_g = _samples(rows, _SENSORS[placement], _ACC)
         # Stamps mark when a burst arrived, so the rate is the count over the span.

@@ -29,7 +29,8 @@ _DSADS_UNITS = {"chest": (0, 1), "wrist": (9, 1), "pocket": (27, -1)}
 # Lists of these ids often swap chest and thigh. The sensors' barometers and angles settle it.
 _ERCIYES_IDS = {"waist": 340535, "chest": 340539, "pocket": 340527, "wrist": 340537}
 _ERCIYES_COLUMNS = ["Counter", "Acc_X", "Acc_Y", "Acc_Z", "Gyr_X", "Gyr_Y", "Gyr_Z"]
-_COUNTER_WRAP, _LONGEST_STEP = 2**16, 8
+_COUNTER_WRAP = 2**16
+_LONGEST_STEP = 8
 
 
 def _load(source: Source, rate_hz: float, read: _Reader, tree: FileTree, placement: str) -> Dataset:
@@ -54,14 +55,16 @@ def _load(source: Source, rate_hz: float, read: _Reader, tree: FileTree, placeme
     unique: dict[bytes, Recording] = {}
     left_out = {}
     for each in tree.map(record, trials):
-        if (first := unique.setdefault(each.acc_g.tobytes(), each)) is not each:
+        first = unique.setdefault(each.acc_g.tobytes(), each)
+        if first is not each:
             left_out[each.name] = f"it repeats {first.name}"
     return source.pack(unique.values(), placement, left_out=left_out)
 
 
 def _from_si(rows: FloatArray, sign: int = 1) -> tuple[FloatArray, FloatArray]:
     """From m/s² and rad/s, with x along the body."""
-    acc, gyro = from_x_up(rows[:, :3], sign), from_x_up(rows[:, 3:6], sign)
+    acc = from_x_up(rows[:, :3], sign)
+    gyro = from_x_up(rows[:, 3:6], sign)
     return acc / STANDARD_GRAVITY, np.degrees(gyro)
 
 
@@ -129,7 +132,8 @@ def _read_erciyes(tree: FileTree, files: list[str], placement: str) -> _Trial:
     own_file, waist_file = (
         f"{files[0][:-10]}{_ERCIYES_IDS[at]}.txt" for at in (placement, "waist")
     )
-    own, waist = _parse_erciyes(tree, own_file), _parse_erciyes(tree, waist_file)
+    own = _parse_erciyes(tree, own_file)
+    waist = _parse_erciyes(tree, waist_file)
     impact = (waist[magnitude(waist[:, 1:4]).argmax(), 0] - own[0, 0]) % _COUNTER_WRAP
     if impact >= len(own):
         raise damaged(tree, own_file, "it does not cover the time of the waist's peak")

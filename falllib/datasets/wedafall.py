@@ -20,7 +20,8 @@ def load(tree: FileTree, placement: str) -> Dataset:
 
     def read(name: str) -> Recording:
         trial = name.removeprefix("50Hz/").removesuffix("_accel.csv")
-        acc, gyro = _parse(tree, name), _parse(tree, name.replace("accel", "gyro"))
+        acc = _parse(tree, name)
+        gyro = _parse(tree, name.replace("accel", "gyro"))
         # Stamps mark when a burst arrived, not when it was sampled: spread the samples evenly.
         rate_hz = (len(acc) - 1) / float(np.ptp(acc[:, 0]))
         acc_g = acc[:, 1:] / STANDARD_GRAVITY

@@ -36,7 +36,9 @@ def labelled_windows(
     length = max(1, round(window_s * rate_hz))
     hop = max(1, round(hop_s * rate_hz))
     fall_delays_s = sliding_delays_s(window_s, hop_s, impact_at)
-    windows, is_fall, subjects = [], [], []
+    windows = []
+    is_fall = []
+    subjects = []
     for recording in recordings:
         longer, lead_s = extended(recording, sensors)
         resampler = Resampler(recording.rate_hz, rate_hz)

@@ -158,7 +158,8 @@ class PhaseTrees:
     def fit(self, features: FloatArray, is_fall: BoolArray) -> Self:
         from sklearn.ensemble import HistGradientBoostingClassifier
 
-        falls, others = features[is_fall], features[~is_fall]
+        falls = features[is_fall]
+        others = features[~is_fall]
         # Most negatives are footsteps. All that change posture are kept, and a share of the rest.
         easy = np.random.default_rng(0).random(len(others)) < max(0.15, 2000 / len(others))
         rows = np.vstack([falls, others[easy | (others[:, _TURN] > 15)]])

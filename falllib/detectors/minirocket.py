@@ -78,7 +78,8 @@ class Convolutions:
         from aeon.transformations.collection.convolution_based import MiniRocket as Transform
 
         if self.parameters is None:
-            falls, others = np.flatnonzero(is_fall), np.flatnonzero(~is_fall)
+            falls = np.flatnonzero(is_fall)
+            others = np.flatnonzero(~is_fall)
             rows = np.append(falls, np.random.default_rng(0).permutation(others)[: len(falls)])
             transform = Transform(n_kernels=self.kernels, random_state=0)
             self.parameters = transform.fit(_cases(features[rows])).parameters
@@ -91,7 +92,8 @@ class Convolutions:
         if self.known is None:
             return rocket_counts(cases, self.parameters) / lengths
         keys = [blake2b(case, digest_size=16).digest() for case in cases]
-        if new := [index for index, key in enumerate(keys) if key not in self.known]:
+        new = [index for index, key in enumerate(keys) if key not in self.known]
+        if new:
             rows = rocket_counts(cases[new], self.parameters)
             self.known.update(zip((keys[index] for index in new), rows, strict=True))
         return np.array([self.known[key] for key in keys]) / lengths

@@ -95,7 +95,8 @@ def swept(
             f"The rate, window, hop and segments are {layout}. "
             "Give numbers above 0, and a whole number of segments."
         )
-    chosen, classifier = _feature_set(resolve(features)), resolve(classifier)
+    chosen = _feature_set(resolve(features))
+    classifier = resolve(classifier)
     named = isinstance(classifier, str)
     return WindowDetector(
         features=partial(per_segment, chosen.features, segments=int(segments)),

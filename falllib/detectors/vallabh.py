@@ -80,8 +80,10 @@ class PersonalABOD(VallabhABOD):
     """
 
     def traces(self, judge: Any, described: FeatureTable) -> Traces:
-        timeline, features = described.timeline, described.features
-        subjects, scores = timeline.each("subject"), np.full(len(features), -np.inf)
+        timeline = described.timeline
+        features = described.features
+        subjects = timeline.each("subject")
+        scores = np.full(len(features), -np.inf)
         gated = passes_gates(features, UPRIGHT) if len(features) else np.empty(0, bool)
         for subject in np.unique(subjects):
             own = np.flatnonzero(subjects == subject)
@@ -89,8 +91,10 @@ class PersonalABOD(VallabhABOD):
                 at, known = (
                     spans(timeline.counts, rows) for rows in (tested, met[timeline.falls[met] == 0])
                 )
-                if len(at := at[gated[at]]):
-                    abod, rows = judge.abod_, features[known[gated[known]]]
+                at = at[gated[at]]
+                if len(at):
+                    abod = judge.abod_
+                    rows = features[known[gated[known]]]
                     abod = ABOD().fit(np.vstack([abod.memory_, rows])) if len(rows) else abod
                     scores[at] = -abod.decision_function(features[at])
         return Traces(timeline, scores)
@@ -108,7 +112,8 @@ class GatedOutliers:
 
     def decision_function(self, features: FloatArray) -> FloatArray:
         scores = np.full(len(features), -np.inf)
-        if (gated := passes_gates(features, UPRIGHT)).any():
+        gated = passes_gates(features, UPRIGHT)
+        if gated.any():
             scores[gated] = -self.abod_.decision_function(features[gated])
         return scores
 

@@ -62,8 +62,10 @@ def _decisions(model: Any, recording: Recording) -> tuple[FloatArray, FloatArray
 
 
 def _are_same(first: Any, second: Any, until_s: float) -> bool:
-    (times_s, scores), (other_times_s, other_scores) = first, second
-    mine, others = times_s <= until_s + 1e-9, other_times_s <= until_s + 1e-9
+    (times_s, scores) = first
+    (other_times_s, other_scores) = second
+    mine = times_s <= until_s + 1e-9
+    others = other_times_s <= until_s + 1e-9
     if mine.sum() != others.sum() or not np.allclose(times_s[mine], other_times_s[others]):
         return False
     finite = scores[np.isfinite(scores)]

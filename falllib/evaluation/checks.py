@@ -27,7 +27,8 @@ _TURNED_DEG = 45  # the public waist and chest sensors lie within 25° of the ve
 def refuse_shared_subjects(train: Sequence[Dataset], tests: Sequence[Dataset]) -> None:
     known = {subject for dataset in train for subject in dataset.table.subject}
     for test in tests:
-        if shared := sorted(known & set(test.table.subject)):
+        shared = sorted(known & set(test.table.subject))
+        if shared:
             raise FalllibError(
                 f"Subject {shared[0]!r} of {test.name} is also in the training data. Leave out "
                 "test= to split by subject, or rename the subject if it is another person."
@@ -42,12 +43,14 @@ def warn_of_one_person_as_two(data: Sequence[Dataset]) -> None:
         subject = recording.subject
         spellings["".join(normalize("NFKC", str(subject)).casefold().split())].add(subject)
         owners[checksum_of(recording)][subject] = recording.label
-    if alike := [sorted(names) for names in spellings.values() if len(names) > 1]:
+    alike = [sorted(names) for names in spellings.values() if len(names) > 1]
+    if alike:
         _warn(
             f"the subjects {' and '.join(map(repr, alike[0]))} count as different people. If they "
             "are one person, the scores are not held out: spell each name in one way"
         )
-    if copies := [own for own in owners.values() if len(own) > 1]:
+    copies = [own for own in owners.values() if len(own) > 1]
+    if copies:
         where = " and ".join(f"{name} (subject {who!r})" for who, name in copies[0].items())
         _warn(
             f"different subjects have the same samples, so the scores are not held out: "
@@ -65,7 +68,8 @@ def _warn_of_shared_stretches(data: Sequence[Dataset]) -> None:
         for mark in marks_of(recording).tolist():
             first = firsts.setdefault(mark, recording)
             pairs[first, recording] += first.subject != recording.subject
-    if shared := [pair for pair, count in pairs.items() if count > 1]:
+    shared = [pair for pair, count in pairs.items() if count > 1]
+    if shared:
         where = " and ".join(f"{each.label} (subject {each.subject!r})" for each in shared[0])
         _warn(
             f"different subjects share stretches of samples, so the scores are not held out: "
@@ -96,7 +100,8 @@ def marks_for_card(data: Dataset) -> str:
 def _is_copy(test: Dataset, trained: dict[str, Any], its_upright: Any) -> bool:
     if is_built_in(test):
         return False
-    if stored := set(str(trained.get("marks", "")).split()):
+    stored = set(str(trained.get("marks", "")).split())
+    if stored:
         return any(f"{mark:x}" in stored for each in test for mark in marks_of(each))
     # Without marks, a card has only the counts and the upright direction.
     counts = trained.get("subjects"), trained.get("recordings")
@@ -129,7 +134,8 @@ def worn_as_intended(model: Any, data: list[Dataset]) -> list[Dataset]:
     """The datasets from the model's own placement; failing that, all of them, with a warning."""
     placements = [*str(optional(model, "card_").get("placement", "unknown")).split("+"), "unknown"]
     alike = [each for each in data if each.placement in placements or placements[0] == "unknown"]
-    if others := ", ".join(f"{each.name} ({each.placement})" for each in data if each not in alike):
+    others = ", ".join(f"{each.name} ({each.placement})" for each in data if each not in alike)
+    if others:
         outcome = "left out" if alike else "used all the same"
         _warn(f"the model is for the {placements[0]}. Other placements are {outcome}: {others}")
     return alike or data
@@ -137,16 +143,19 @@ def worn_as_intended(model: Any, data: list[Dataset]) -> list[Dataset]:
 
 def warn_of_turned_sensors(plan: Plan) -> None:
     """A detector that learnt which way is up looks bad, unfairly, on a sensor turned otherwise."""
-    up_in, messages = cache(upright), []
+    up_in = cache(upright)
+    messages = []
     for label, trial in zip(plan.labels, plan.trials, strict=True):
         detector = trial.detector
         if optional(detector, "any_way_up") or "acc" not in optional(detector, "sensors"):
             continue
-        if not (learnt := [up_in(subset.data) for subset in trial.train]):
+        learnt = [up_in(subset.data) for subset in trial.train]
+        if not learnt:
             stored = optional(detector, "card_").get("upright") or optional(detector, "upright_")
             learnt = [stored] if stored else []
         for test in (subset.data for subset in trial.tests) if learnt else ():
-            if (angle := tilt_deg(np.array(learnt), np.array(up_in(test))).min()) > _TURNED_DEG:
+            angle = tilt_deg(np.array(learnt), np.array(up_in(test))).min()
+            if angle > _TURNED_DEG:
                 messages.append(
                     f"{label.detector} may depend on how the sensor is turned, and in {test.name} "
                     f"the upright direction (x, y, z) is {up_in(test)}, {angle:.0f}° from that in "

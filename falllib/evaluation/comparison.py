@@ -76,10 +76,12 @@ def compare(
     >>> float(table.sensitivity_pct_difference["peak-threshold"])
     0.0
     """
-    if len(detectors := named(detector)) != 1:
+    detectors = named(detector)
+    if len(detectors) != 1:
         raise FalllibError("compare takes one detector. For several, use evaluate.")
     default: Any = labs.DATASETS if by == "lab" else "sisfall"
-    train, tests = as_datasets(default if dataset is None else dataset), as_datasets(test)
+    train = as_datasets(default if dataset is None else dataset)
+    tests = as_datasets(test)
 
     def counted(detectors: dict[str, Any]) -> pd.DataFrame:
         training = "placement" if by == "lab" else None
@@ -148,7 +150,8 @@ def _committed(mine: pd.DataFrame, by: str, train: str) -> pd.DataFrame | None:
     if (mine.train == "").all():  # a frozen model has no training set here
         board = board if by == "lab" else board[board.train == train]
         split = ["test"]
-    keys, pairs = [*split, "subject", "falls"], mine[split].drop_duplicates()
+    keys = [*split, "subject", "falls"]
+    pairs = mine[split].drop_duplicates()
     theirs = board.merge(pairs).drop_duplicates(keys).sort_values(keys)
     ours = mine.drop_duplicates(keys).sort_values(keys)
     same = theirs[keys].to_numpy().tolist() == ours[keys].to_numpy().tolist()

@@ -40,12 +40,13 @@ def format_results(result: Evaluation | pd.DataFrame, style: str = "markdown") -
         raise FalllibError(f"style is {style!r}. Use 'markdown' or 'latex'.")
     lines = [[_escaped(heading, style) for heading in _HEADINGS]]
     for row in as_summary(result).to_dict("records"):
+        hours = f" in {row['hours']:.3g} h" if row["hours"] > 0 else ""
         cells = [
             row["detector"],
             row["test"],
             f"{row['caught']:,} of {row['falls']:,}",
             _with_interval(row, RATES[0], ".1f"),
-            f"{row['false_alarms']:,}" + f" in {row['hours']:.3g} h" * (row["hours"] > 0),
+            f"{row['false_alarms']:,}{hours}",
             _with_interval(row, RATES[1], ".2f"),
         ]
         bold = r"\textbf{%s}" if style == "latex" else "**%s**"

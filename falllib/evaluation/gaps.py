@@ -15,7 +15,9 @@ from scipy import special
 
 from falllib.evaluation.statistics import TAILS, paired_difference
 
-BETTER, WORSE, UNDECIDED = "better", "worse", "undecided"
+BETTER = "better"
+WORSE = "worse"
+UNDECIDED = "undecided"
 _SAME = 1e-9  # a smaller difference is rounding
 
 

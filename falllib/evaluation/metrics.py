@@ -25,7 +25,8 @@ def merit(table: pd.DataFrame, false_alarm_cost: float = POINTS_PER_FALSE_ALARM)
 
 def rates(is_fall: ArrayLike, flagged: ArrayLike) -> dict[str, float]:
     """The rates that the papers report, in percent."""
-    truth, flags = np.asarray(is_fall, bool), np.asarray(flagged, bool)
+    truth = np.asarray(is_fall, bool)
+    flags = np.asarray(flagged, bool)
     return {
         "sensitivity": percent(flags[truth]),
         "specificity": percent(~flags[~truth]),

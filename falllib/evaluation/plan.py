@@ -53,8 +53,10 @@ class Plan:
     ) -> None:
         """A model of all of ``train``, or without that the detector as it is, on each test."""
         if isinstance(detector, Frozen):
-            detector, train = detector.model, []
-        if tests := [test for test in tests if self._can_run(name, detector, train, [test])]:
+            detector = detector.model
+            train = []
+        tests = [test for test in tests if self._can_run(name, detector, train, [test])]
+        if tests:
             whole = ([Subset.whole(each) for each in side] for side in (train, tests))
             self.add(Label(name, joined_names(train)), detector, *whole)
 
@@ -90,7 +92,8 @@ class Plan:
         if train:
             require_falls(each.data.table.is_fall.iloc[each.rows].any() for each in train)
         tests = [each._replace(is_own=not is_built_in(each.data)) for each in tests]
-        is_first, sample = all(label.detector != each.detector for each in self.labels), []
+        is_first = all(label.detector != each.detector for each in self.labels)
+        sample = []
         if is_first and tests and not tests[0].is_long and optional(detector, "device_cost"):
             ordinary = np.flatnonzero(~tests[0].data.table.is_fall)[::5]
             sample = [Subset(tests[0].data, ordinary)] if len(ordinary) else []
@@ -112,7 +115,8 @@ class Plan:
     def _can_run(
         self, name: str, detector: Any, train: Sequence[Dataset], tests: Sequence[Dataset]
     ) -> bool:
-        if reason := skip_reason(detector, [*train, *tests]):
+        reason = skip_reason(detector, [*train, *tests])
+        if reason:
             self.skipped.append((name, joined_names(train), joined_names(tests), reason))
         return not reason
 
@@ -124,7 +128,8 @@ def joined_names(data: Sequence[Dataset]) -> str:
 def skip_reason(detector: Any, data: Sequence[Dataset]) -> str | None:
     """Why a detector cannot run on these datasets."""
     for dataset in data:
-        if lacking := sorted(set(optional(detector, "sensors")) - set(dataset.sensors)):
+        lacking = sorted(set(optional(detector, "sensors")) - set(dataset.sensors))
+        if lacking:
             sensor = "a gyroscope" if lacking == ["gyro"] else " and ".join(lacking)
             return f"needs {sensor}, which {dataset.name} lacks"
     return optional(detector, "unavailable")

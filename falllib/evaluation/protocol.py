@@ -92,7 +92,8 @@ def evaluate(
     0       abdelhedi  simulated     18
     1  peak-threshold  simulated     18
     """
-    train, tests = as_datasets(dataset), as_datasets(test)
+    train = as_datasets(dataset)
+    tests = as_datasets(test)
     detectors = named(detector, trains=bool(train))
     if not train and (not tests or false_alarms_per_hour is not None):
         raise FalllibError(

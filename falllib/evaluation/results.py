@@ -98,11 +98,13 @@ class Evaluation:
 
         Recordings for which a value is not known are left out.
         """
-        keys, rows = [*KEYS, *columns], self.recordings.reset_index(drop=True)
+        keys = [*KEYS, *columns]
+        rows = self.recordings.reset_index(drop=True)
         if rows.empty:
             return pd.DataFrame(columns=[*keys, *_SUMMARY, *_DELAYS, *_APART])
         rows = rows.assign(**{name: value for name, value in _ASSUMED.items() if name not in rows})
-        if unknown := [name for name in columns if name not in rows]:
+        unknown = [name for name in columns if name not in rows]
+        if unknown:
             raise FalllibError(
                 f"{unknown[0]!r} is not known for these recordings. Add that column to the "
                 f"dataset's table before you evaluate, or choose from {', '.join(map(str, rows))}."

@@ -10,7 +10,8 @@ from scipy.spatial.transform import Rotation
 
 from falllib.recording import Recording
 
-_PACKET_S, _LOST_SHARE = 0.1, 0.2
+_PACKET_S = 0.1
+_LOST_SHARE = 0.2
 
 
 def rotated(recording: Recording) -> Recording:

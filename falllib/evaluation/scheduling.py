@@ -40,7 +40,8 @@ def _by_front_end(tasks: list[Task]) -> list[list[Task]]:
 
     The largest come first, so that no core waits long at the end.
     """
-    fingerprints, groups = Fingerprints(), defaultdict(list)
+    fingerprints = Fingerprints()
+    groups = defaultdict(list)
     for task in sorted(tasks, key=lambda task: -_training_size(task.arguments[0])):
         detector = task.arguments[0].detector
         digest = is_made_of_parts(detector) and fingerprints.of(detector.front_end).digest
@@ -54,11 +55,13 @@ def _training_size(trial: Trial) -> int:
 
 def _rounds(groups: list[list[Task]], room: int) -> Iterator[list[list[Task]]]:
     """As many groups at a time as have room for their temporary features."""
-    some, taken = list[list[Task]](), 0
+    some = list[list[Task]]()
+    taken = 0
     for group in groups:
         if taken >= room:
             yield some
-            some, taken = [], 0
+            some = []
+            taken = 0
         subsets = [each for trial in _trials(group) for each in (*trial.train, *trial.tests)]
         temporary = {(each.data, each.disturb) for each in subsets if not is_kept(each)}
         taken += sum(data.samples.shape[1] for data, _ in temporary)

@@ -57,7 +57,8 @@ def with_shared_features(
     groups: Sequence[Sequence[Trial]], scratch: Path, n_jobs: int | None
 ) -> dict[Trial, Trial]:
     """Each trial with features in its samples' place. A group's trials have one front end."""
-    pieces, stand_ins = [], {}
+    pieces = []
+    stand_ins = {}
     for trials in groups:
         for front_end, union, users in _needs(trials):
             own = [Piece(front_end, part) for part in _parts(union)]
@@ -93,7 +94,8 @@ def _needs(trials: Sequence[Trial]) -> Iterator[tuple[FrontEnd, Subset, list[Any
     """For each dataset: the front end, all recordings that a trial needs, and those trials."""
     front_end = trials[0].detector.front_end
     has_few_windows = isinstance(front_end.look, Peaks)  # else a night is replayed as a stream
-    users, trained = defaultdict(list), set()
+    users = defaultdict(list)
+    trained = set()
     for trial in trials:
         tests = [each for each in (*trial.tests, *trial.cost_sample) if not each.has_clips]
         trained |= {each.data for each in trial.train}
@@ -118,11 +120,13 @@ def _compute(pieces: list[Piece], scratch: Path, n_jobs: int | None) -> None:
     has_shared_disk = not os.environ.get("FALLLIB_SCHEDULER")
     together = defaultdict(list)
     for number, key in enumerate(keys_of(_describe, sources)):
-        piece, (front_end, subset) = pieces[number], sources[number]
+        piece = pieces[number]
+        (front_end, subset) = sources[number]
         if key and has_shared_disk and is_kept(subset) and cache.is_on():
             path: Path | None = cache_dir() / "features" / key
         else:
-            path, piece.source = scratch / str(number) if has_shared_disk else None, None
+            path = scratch / str(number) if has_shared_disk else None
+            piece.source = None
         recordings = subset.data, subset.disturb, subset.rows.tobytes()
         # A user's code stays in this process, and must not hold back the rest.
         together[*recordings, key is None].append((piece, subset, front_end, path))

@@ -69,7 +69,8 @@ def each_recording_as_a_person(data: Sequence[Dataset]) -> list[Dataset]:
             "--detector. Or train on other people: evaluate(detector, 'sisfall', test=PATH) in "
             "Python. A result on one person says nothing about new people."
         )
-    found, first = [], 1
+    found = []
+    first = 1
     for each in data:
         names = [f"recording {first + row}" for row in range(len(each))]
         found.append(replace(each, table=each.table.assign(subject=names)))
@@ -115,7 +116,8 @@ def _dealt(table: pd.DataFrame, folds: Any, seed: int) -> list[tuple[IntArray, I
 
 def _split(table: pd.DataFrame, splitter: Any) -> list[tuple[IntArray, IntArray]]:
     """Each recording is a sample. Its label says whether it is a fall, and its group is who."""
-    name, subjects = type(splitter).__name__, table.subject.to_numpy()
+    name = type(splitter).__name__
+    subjects = table.subject.to_numpy()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The groups parameter is ignored")

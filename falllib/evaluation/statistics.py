@@ -78,7 +78,8 @@ def rate_interval(counts: np.ndarray, totals: np.ndarray, *, share: bool) -> Flo
 
     This is Korn and Graubard's interval for clustered samples.
     """
-    count, total = counts.sum(-1), totals.sum(-1)
+    count = counts.sum(-1)
+    total = totals.sum(-1)
     with np.errstate(invalid="ignore", divide="ignore"):
         effect = _design_effect(counts, totals, count * (1 - share * count / total))
     return exact_interval(count / effect, total / effect, share=share)

@@ -67,7 +67,8 @@ def by_test(plan: Plan, outcomes: Sequence[Outcome]) -> list[tuple[pd.DataFrame,
                 scores[key] += [traces] if traces else []
     found = []
     for (detector, train, data), folds in tables.items():
-        counted, own = pd.concat(folds), scores[detector, train, data]
+        counted = pd.concat(folds)
+        own = scores[detector, train, data]
         about = {"detector": detector, "train": train, "test": data.name}
         about |= {name: data.about[name] for name in _OF_DATASET}
         order = np.argsort(counted.index, kind="stable")

@@ -49,7 +49,8 @@ def run_trial(trial: Trial) -> Outcome:
     model = (
         fit(trial.detector, trial.train, trial.threshold_rule) if trial.train else trial.detector
     )
-    counts, scores = [], []
+    counts = []
+    scores = []
     for test in trial.tests:
         told = trial.train and isinstance(model, Placeable)
         traces = replay(model.worn_at(test.data.placement) if told else model, test)

@@ -60,7 +60,8 @@ def mezghani_features(windows: FloatArray) -> FloatArray:
     array([1., 0., 2., 2.])
     """
     mean, _, skew, _ = _moments(windows)
-    low, high = windows.min(axis=-1), windows.max(axis=-1)
+    low = windows.min(axis=-1)
+    high = windows.max(axis=-1)
     return np.column_stack([mean, low, high, high - low, skew])
 
 
@@ -69,8 +70,10 @@ def _moments(windows: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray, F
     mean = standard.mean(axis=-1)
     standard -= mean[..., None]
     std = np.sqrt(_mean_product(standard, standard))
-    standard *= ((std > _FLAT) / np.maximum(std, _FLAT))[..., None]
-    return mean, std, _mean_product(standard * standard, standard), standard
+    scale = np.where(std > _FLAT, 1 / np.maximum(std, _FLAT), 0)
+    standard *= scale[..., None]
+    skew = _mean_product(standard * standard, standard)
+    return mean, std, skew, standard
 
 
 def _mean_product(first: FloatArray, second: FloatArray) -> FloatArray:

@@ -97,7 +97,8 @@ class OnlineFeatures:
     """
 
     def __init__(self, method: str = "std", *, hop: int = 12, blocks: int = 10) -> None:
-        self._hop, self._blocks = hop, blocks
+        self._hop = hop
+        self._blocks = blocks
         self._axes = [_METHODS[method](hop, blocks // 2) for _ in "xyz"]
         # Today's right half is the left half of the window that ends half a window from now.
         self._halves: deque[list[tuple[float, float]]] = deque(maxlen=blocks // 2 + 1)

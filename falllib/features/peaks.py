@@ -12,7 +12,8 @@ def find_peaks(
     norm = magnitude(acc_g)
     inner = norm[before : max(before, len(norm) - after)]
     peaks = np.flatnonzero(inner > above_g) + before
-    peaks = peaks[(norm[peaks] > norm[peaks - 1]) & (norm[peaks] >= norm[peaks + 1])]
+    tops_neighbours = (norm[peaks] > norm[peaks - 1]) & (norm[peaks] >= norm[peaks + 1])
+    peaks = peaks[tops_neighbours]
     around = norm[peaks[:, None] + np.arange(-radius, radius + 1)]
     return peaks[around.argmax(axis=1) == radius]
 
@@ -34,4 +35,6 @@ def peak_window(acc_g: FloatArray, half: int = 50) -> FloatArray:
 
 def tilt_deg(gravity: FloatArray, upright: FloatArray = UPRIGHT) -> FloatArray:
     """The angle between each row and upright; 0 for a row of zeros."""
-    return np.degrees(np.arctan2(magnitude(cross(gravity, upright)), np.vecdot(gravity, upright)))
+    across = magnitude(cross(gravity, upright))
+    along = np.vecdot(gravity, upright)
+    return np.degrees(np.arctan2(across, along))

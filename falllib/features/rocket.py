@@ -16,9 +16,11 @@ _LANES = 64
 
 def rocket_counts(cases: FloatArray, parameters: tuple[Any, ...]) -> IntArray:
     """For (n, channels, samples): how often each convolution exceeds each of its biases."""
-    (count, depth, length), (*_, dilations, _, biases) = cases.shape, parameters
+    (count, depth, length) = cases.shape
+    (*_, dilations, _, biases) = parameters
     counts = np.empty((count, len(biases)), np.min_scalar_type(length))
-    reach, edges = 4 * int(dilations.max()), _edges(dilations)
+    reach = 4 * int(dilations.max())
+    edges = _edges(dilations)
     padded = np.zeros((depth, length + 2 * reach, _LANES), np.float32)
     for start in range(0, count, _LANES):
         block = cases[start : start + _LANES]
@@ -52,32 +54,42 @@ def _count(
     biases: Any,
 ) -> Any:
     """A row of ``padded`` is one channel, with the windows' values at each moment side by side."""
-    depth, size = len(padded), padded.shape[1] - 2 * reach * _LANES
-    counts, three = np.zeros((len(biases), _LANES), np.int32), np.float32(3)
-    negated, total = np.empty((depth, size), np.float32), np.empty(size, np.float32)
+    depth = len(padded)
+    size = padded.shape[1] - 2 * reach * _LANES
+    counts = np.zeros((len(biases), _LANES), np.int32)
+    three = np.float32(3)
+    negated = np.empty((depth, size), np.float32)
+    total = np.empty(size, np.float32)
     feature = kernel = listed = 0
     for level, dilation in enumerate(dilations):
-        first, step = (reach - 4 * dilation) * _LANES, dilation * _LANES
+        first = (reach - 4 * dilation) * _LANES
+        step = dilation * _LANES
         negated.fill(0)
         for tap in (4, 0, 1, 2, 3, 5, 6, 7, 8):  # in aeon's order, so that the sums round alike
             for axis in range(depth):
-                rest, x = negated[axis], padded[axis, first + tap * step :]
+                rest = negated[axis]
+                x = padded[axis, first + tap * step :]
                 for at in range(size):
                     rest[at] -= x[at]
         for index, (a, b, c) in enumerate(taps):
             total.fill(0)
             for axis in channels[listed : listed + sizes[kernel]]:
-                rest, signal = negated[axis], padded[axis, first:]
-                x, y, z = signal[a * step :], signal[b * step :], signal[c * step :]
+                rest = negated[axis]
+                signal = padded[axis, first:]
+                x = signal[a * step :]
+                y = signal[b * step :]
+                z = signal[c * step :]
                 for at in range(size):
                     total[at] += rest[at] + three * x[at] + three * y[at] + three * z[at]
             edge = edges[level, index] * _LANES
             inner = total[edge : size - edge].reshape(-1, _LANES)
             for _ in range(repeats[level]):
-                above, bias = counts[feature], biases[feature]
+                above = counts[feature]
+                bias = biases[feature]
                 for moment in range(len(inner)):
                     for lane in range(_LANES):
                         above[lane] += inner[moment, lane] > bias
                 feature += 1
-            listed, kernel = listed + sizes[kernel], kernel + 1
+            listed = listed + sizes[kernel]
+            kernel = kernel + 1
     return counts

@@ -66,7 +66,8 @@ def segment_names(*, spread: Spread = "std", segments: int = 2) -> list[str]:
     >>> segment_names()[:4]
     ['std_x_left', 'mean_x_left', 'std_x_right', 'mean_x_right']
     """
-    parts = {1: [""], 2: ["_left", "_right"]}.get(segments, [f"_{i + 1}" for i in range(segments)])
+    numbered = [f"_{index + 1}" for index in range(segments)]
+    parts = {1: [""], 2: ["_left", "_right"]}.get(segments, numbered)
     return [f"{kind}_{axis}{part}" for axis in "xyz" for part in parts for kind in (spread, "mean")]
 
 
@@ -77,8 +78,10 @@ def sliding_segment_features(
     check_spread(spread)
     if blocks % segments:
         raise FalllibError(f"{blocks} hops do not make {segments} equal segments. Change one.")
-    count, per_segment = len(signal) // hop, blocks // segments
-    windows, size = max(0, count - blocks + 1), per_segment * hop
+    count = len(signal) // hop
+    per_segment = blocks // segments
+    windows = max(0, count - blocks + 1)
+    size = per_segment * hop
     features = np.empty((windows, signal.shape[1], segments, 2))
     if windows:
         by_block = signal[: count * hop].reshape(count, hop, -1).transpose(1, 0, 2)
@@ -99,7 +102,8 @@ def sliding_segment_features(
             spreads = np.sqrt(np.maximum(squares, 0) / max(1, size - 1))
         for segment in range(segments):
             rows = slice(segment * per_segment, segment * per_segment + windows)
-            features[:, :, segment, 0], features[:, :, segment, 1] = spreads[rows], means[rows]
+            features[:, :, segment, 0] = spreads[rows]
+            features[:, :, segment, 1] = means[rows]
     return features.reshape(windows, signal.shape[1] * segments * 2)
 
 

@@ -1,5 +1,6 @@
 """The 88 features of Zurbuchen 2020: eleven statistics of each axis and norm of two sensors."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -71,14 +72,17 @@ def _statistics(series: FloatArray) -> FloatArray:
     series.sort(axis=-1)  # one sort gives five statistics
     low, p25, median, p75, high = (_quantile(series, q) for q in (0, 0.25, 0.5, 0.75, 1))
     entropy = np.where(high > low, _spectral_entropy(centred), 0)
-    columns = (variance, np.sqrt(variance), mean, median, high, low, high - low, p25, p75)
-    return np.stack([*columns, variance + mean * mean, entropy], axis=-1)
+    std = np.sqrt(variance)
+    power = variance + mean * mean
+    columns = [variance, std, mean, median, high, low, high - low, p25, p75, power, entropy]
+    return np.stack(columns, axis=-1)
 
 
 def _quantile(ordered: FloatArray, q: float) -> FloatArray:
     below, part = divmod(q * (ordered.shape[-1] - 1), 1)
     lower = ordered[..., int(below)]
-    return lower + part * (ordered[..., int(below) + (part > 0)] - lower)
+    upper = ordered[..., math.ceil(below + part)]
+    return lower + part * (upper - lower)
 
 
 def _spectral_entropy(centred: FloatArray) -> FloatArray:

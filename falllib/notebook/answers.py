@@ -8,7 +8,8 @@ import mistune
 
 from falllib._plumbing.files import write_text
 
-ANSWER, CONCLUSIONS = "answer.md", "conclusions.csv"
+ANSWER = "answer.md"
+CONCLUSIONS = "conclusions.csv"
 _OWN = re.compile(r"<!-- about your own file: (.*) -->\n")
 _MARKUP = re.compile(
     r"""(`[^`]*`)  # code is shown as it is
@@ -32,7 +33,8 @@ def as_shown(text: str) -> dict[str, str]:
 def save_answer(folder: Path, text: str, figure: str, own: str | None = None) -> None:
     """``own`` is the stamp, perhaps empty, of an answer about the user's own file."""
     heading = "" if own is None else f"<!-- about your own file: {own} -->\n"
-    write_text(folder / ANSWER, f"{heading}{text}\n" + f"\n![]({figure}.png)\n" * bool(figure))
+    image = f"\n![]({figure}.png)\n" if figure else ""
+    write_text(folder / ANSWER, f"{heading}{text}\n{image}")
 
 
 def saved_answer(folder: Path) -> tuple[str, str]:

@@ -39,7 +39,8 @@ def runs_of(
     notebook: Path, out: Path, parameters: Mapping[str, Any], each: Mapping[str, Sequence[Any]]
 ) -> list[Run]:
     """Of ``each``, only the parameters that the notebook has count."""
-    names, runs = [name for name in each if name in parameters], []
+    names = [name for name in each if name in parameters]
+    runs = []
     for number, values in enumerate(product(*(each[name] for name in names)), 1):
         varied = dict(zip(names, values, strict=True))
         words = re.sub(r"[^\w.=-]+", "_", in_words(varied))
@@ -100,7 +101,8 @@ def plot_runs(runs: Sequence[Run], path: Path, stamp: str) -> bool:
     for run in runs:
         (name, value), *others = run.varied.items()
         tables.append(main_result(run.folder).assign(x=str(value), row=in_words(dict(others))))
-    if (rows := pd.concat(tables, ignore_index=True)).empty:
+    rows = pd.concat(tables, ignore_index=True)
+    if rows.empty:
         return False
     use_style()
     with plt.rc_context({"figure.constrained_layout.use": False}), replacing(path) as partial:

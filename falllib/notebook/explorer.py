@@ -46,7 +46,8 @@ class Explorer:
         for name, detector in named(detectors).items():
             plan.in_folds(name, detector, [data], folds)
         outcomes = run_trials(plan.trials, "Scores")
-        self._data, self._curves = data, summarise(plan, outcomes).curves
+        self._data = data
+        self._curves = summarise(plan, outcomes).curves
         self._traces = {str(t.detector[0]): own for t, own in by_test(plan, outcomes) if own}
         if not self._traces:
             raise FalllibError("No detector here gives scores on this data. Choose others.")
@@ -91,8 +92,10 @@ class Explorer:
 
     def _mistakes_of(self, name: str) -> Iterator[tuple[int, str, int]]:
         """Its clearest misses and its surest false alarms, each with its rank."""
-        (timeline, scores), tally = self._moved[name], self.tallies[name]
-        rows, in_fall = tally.index.repeat(timeline.counts), near_fall(*timeline.on_one_clock())
+        (timeline, scores) = self._moved[name]
+        tally = self.tallies[name]
+        rows = tally.index.repeat(timeline.counts)
+        in_fall = near_fall(*timeline.on_one_clock())
         for kind, wrong, at_fall in (
             ("misses", tally.caught < tally.falls, True),
             ("false alarm on", tally.false_alarms > 0, False),

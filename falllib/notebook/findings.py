@@ -34,26 +34,35 @@ def write_findings(out: Path, runs: Sequence[Run], *, simulated: bool) -> Path:
     batch always give their own answers, below a plot that compares them.
     """
     record(out, [run._replace(simulated=simulated or run.simulated) for run in runs])
-    sections, contents, conclusions, notices = {}, {}, {}, set()
+    sections = {}
+    contents = {}
+    conclusions = {}
+    notices = set()
     for name, own in finished_in(out).items():
         parts = []
         plot = Path(name, "runs.png")
         if own[0].run.varied and plot_runs([each.run for each in own], out / plot, _stamp(own[0])):
             parts.append(_image(plot))
         for finished in own:
-            run, stamp = finished.run, _stamp(finished)
-            folder, notice = run.folder, _SIMULATED if run.simulated else _OWN
+            run = finished.run
+            stamp = _stamp(finished)
+            folder = run.folder
+            notice = _SIMULATED if run.simulated else _OWN
             page = folder.relative_to(out) / f"{name}.html"
             title = escape(write_notebook(out, page, run.notebook))
             links = _link(page, "Your simulated run" if run.simulated else "Read the notebook")
             source = SHIPPED / "notebooks" / run.notebook.name
-            if (own_file := own_stamp(folder)) is not None:  # whatever the dataset beside it was
-                stamp, notice = own_file.capitalize(), _SIMULATED if own_file else _OWN
+            own_file = own_stamp(folder)
+            if own_file is not None:  # whatever the dataset beside it was
+                stamp = own_file.capitalize()
+                notice = _SIMULATED if own_file else _OWN
                 links = _link(page, "Read the notebook")
             if run.varied:
                 parts.append(f"<h4>{escape(in_words(run.varied))}</h4>")
             elif run.simulated and own_file is None and finished.is_shipped and source.exists():
-                folder, stamp, notice = SHIPPED / "figures" / name, "", _STORED
+                folder = SHIPPED / "figures" / name
+                stamp = ""
+                notice = _STORED
                 write_notebook(out, page := Path("real", name, page.name), source)
                 links = f"From <b>real data</b>. {_link(page, 'Read the notebook')} · {links}"
             parts += [_answer(folder, out, page.parent, stamp), f'<p class="source">{links}</p>']
@@ -63,9 +72,10 @@ def write_findings(out: Path, runs: Sequence[Run], *, simulated: bool) -> Path:
         contents[name] = f'<a href="#{quote(name)}">{title}</a>'
 
     # The main notebook's last conclusion gives the limits of them all.
-    first, main = conclusions.pop(_MAIN, []), sections.pop(_MAIN, "")
+    first = conclusions.pop(_MAIN, [])
+    main = sections.pop(_MAIN, "")
     others = [each for rows in conclusions.values() for each in rows]
-    menu = f"<nav>{''.join(contents.values())}</nav>" * (len(sections) > 3)
+    menu = f"<nav>{''.join(contents.values())}</nav>" if len(sections) > 3 else ""
     chapters = {
         "Conclusions": "".join(first[:-1] + others + first[-1:]),
         "The main result": main,
@@ -107,7 +117,7 @@ def _answer(folder: Path, out: Path, place: Path, stamp: str) -> str:
 
 
 def _prose(text: str, stamp: str) -> str:
-    label = f'<p class="notice">{stamp}, not for quoting.</p>\n' * bool(stamp)
+    label = f'<p class="notice">{stamp}, not for quoting.</p>\n' if stamp else ""
     return label + link_terms(as_shown(text)["text/html"])
 
 

@@ -43,8 +43,11 @@ _GLOSSARY_ROW = re.compile(r"<tr>(\s*<td>(.*?)</td>)")
 
 def write_page(out: Path, name: Path | str, title: str, body: str) -> None:
     """Write ``out/name``. Each page but the index links back to it."""
-    up, code = "../" * (len(Path(name).parts) - 1), HtmlFormatter().get_style_defs(".highlight")
-    back = f'<p><a href="{up}index.html">Back to the results</a></p>' * (name != "index.html")
+    up = "../" * (len(Path(name).parts) - 1)
+    code = HtmlFormatter().get_style_defs(".highlight")
+    back = (
+        f'<p><a href="{up}index.html">Back to the results</a></p>' if name != "index.html" else ""
+    )
     # Of the project's other pages, only the glossary is here to link to.
     body = _LINK_TO_SOURCE.sub(
         lambda link: (

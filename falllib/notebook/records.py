@@ -12,7 +12,8 @@ from falllib._plumbing.stored import read_stored, write_stored
 from falllib.notebook.batch import Run
 from falllib.notebook.sources import is_shipped, own_parameters
 
-_RECORD, _VERSION = "runs.json", 1
+_RECORD = "runs.json"
+_VERSION = 1
 _REMEDY = "Run its notebook again."
 
 
@@ -41,7 +42,8 @@ def finished_in(out: Path) -> dict[str, list[Finished]]:
         except FalllibError as error:
             warnings.warn(f"left off the page: {error}", stacklevel=2)
             continue
-        if own := [each for each in own if each.run.notebook.exists()]:
+        own = [each for each in own if each.run.notebook.exists()]
+        if own:
             found[path.parent.name] = own
     return found
 

@@ -81,7 +81,9 @@ class Report:
         self.folder = (
             Path(out_dir or os.environ.get("FALLLIB_RESULTS") or project_dir() / "results") / name
         )
-        self._quick, self._labs, self._changed = quick, set[str](), False
+        self._quick = quick
+        self._labs = set[str]()
+        self._changed = False
         self._own_stamp: str | None = None
         self.data = self._load(dataset)
         if self.data.simulated:
@@ -105,7 +107,8 @@ class Report:
         """The notebook's dataset and those of these that are here; all simulated, or none."""
         if self.data.simulated:
             return [self.data, *(self._load(name) for name in SIMULATED if name != self.data.name)]
-        if absent := [name for name in names if not is_available(name)]:
+        absent = [name for name in names if not is_available(name)]
+        if absent:
             self.say(f"Left out: {', '.join(absent)}. `falllib data download all` fetches them.")
         loaded = [self._load(name) for name in names if name not in absent]
         return [self.data, *(each for each in loaded if each.name != self.data.name)]
@@ -122,7 +125,8 @@ class Report:
 
     def departs(self, **differs: bool) -> None:
         """Say which of these settings differ from the paper's. If any does, no claim is judged."""
-        if names := [f"`{name}`" for name, changed in differs.items() if changed]:
+        names = [f"`{name}`" for name, changed in differs.items() if changed]
+        if names:
             self._changed = True
             self.say(
                 f"**You changed {', '.join(names)}.** These are not the paper's settings, so "
@@ -138,7 +142,8 @@ class Report:
 
     def answer(self, text: str, figure: str = "") -> None:
         """The notebook's answer to its question, and the saved figure that shows it best."""
-        self.say(f"**Answer{f' ({self._stamp}, not for quoting)' * bool(self._stamp)}.** {text}")
+        warning = f" ({self._stamp}, not for quoting)" if self._stamp else ""
+        self.say(f"**Answer{warning}.** {text}")
         figure = figure if (self.folder / f"{figure}.png").exists() else ""
         save_answer(self.folder, text, figure, self._own_stamp)
 

@@ -48,7 +48,8 @@ class Runner:
         """
         positions = range(len(notebooks))
         if small and len(notebooks) >= 3 and not os.environ.get("FALLLIB_SCHEDULER"):
-            self._jobs, lanes = 1, min(4, workers())
+            self._jobs = 1
+            lanes = min(4, workers())
             queues = [[at] for at in reversed(positions)]  # the later ones take longest
         else:
             lanes = 3 if workers() > 1 else 1
@@ -82,7 +83,8 @@ class Runner:
         self._unless_stopping()
         check_writable(folder.parent)
         with tempfile.TemporaryDirectory(prefix="falllib-") as scratch:
-            made, temporary = Path(scratch, "out"), Path(scratch, "tmp")
+            made = Path(scratch, "out")
+            temporary = Path(scratch, "tmp")
             executed = made / notebook.stem / notebook.name
             executed.parent.mkdir(parents=True)
             temporary.mkdir()

@@ -68,7 +68,8 @@ def assign_parameters(
     """What each notebook gets. Each of ``given`` must be a parameter of at least one of them."""
     declared = {path: own_parameters(path) for path in notebooks}
     known = sorted(set().union(*declared.values()))
-    if unknown := [name for name in given if name not in known]:
+    unknown = [name for name in given if name not in known]
+    if unknown:
         raise FalllibError(
             f"{unknown[0]!r} is not a parameter of {', '.join(path.stem for path in notebooks)}. "
             f"Choose from {', '.join(known)}."

@@ -28,7 +28,8 @@ class Yours:
     """
 
     def __init__(self, features: Any, classifier: Any) -> None:
-        self.features, self.classifier = resolve(features), resolve(classifier)
+        self.features = resolve(features)
+        self.classifier = resolve(classifier)
         if not (callable(self.features) and isinstance(self.classifier, BaseEstimator)):
             raise FalllibError(
                 "`features` must be a function, and `classifier` a scikit-learn estimator. On a "

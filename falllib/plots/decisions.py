@@ -36,7 +36,8 @@ def decisions(
     axes[0].set_title(recording.name)
     trade_off_axes(overall := right.subplots(), "all recordings")
     for ax, (name, (timeline, scores)) in zip(axes[1:], traces.items(), strict=True):
-        shade, time_s = colour(name), timeline.time_s
+        shade = colour(name)
+        time_s = timeline.time_s
         ax.plot(time_s, scores, ".", color=shade)
         ax.axhline(0, color=BLACK, linewidth=0.7)
         for alarm_s in time_s[scores > 0][unsilenced(time_s[scores > 0])]:
@@ -46,7 +47,8 @@ def decisions(
         ax.set_title(title(name) + why, loc="left")
         ax.set_ylabel("score")
         total = tallies[name][["caught", "falls", "false_alarms", "hours"]].sum()
-        false, caught = total.false_alarms / total.hours, 100 * total.caught / total.falls
+        false = total.false_alarms / total.hours
+        caught = 100 * total.caught / total.falls
         label = f"{title(name)}: {caught:.1f}% at {false:.2f} per hour"
         draw_curve(overall, curves[curves.detector == name], (false, caught), shade, label)
         overall.set_xlim(right=max(overall.get_xlim()[1], 2 * false))  # a weak detector's point

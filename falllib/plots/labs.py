@@ -30,7 +30,8 @@ def at_a_glance(means: Evaluation | pd.DataFrame) -> Figure:
     headings = ("Falls caught (more is better)", "False alarms per hour (fewer is better)")
     figure, axes = plt.subplots(1, 2, sharey=True, figsize=(7.5, 0.9 + 0.32 * len(means)))
     for ax, metric, heading, form in zip(axes, LABELS, headings, ("%.0f%%", "%.1f"), strict=True):
-        ends, places = means[metric], range(len(means))
+        ends = means[metric]
+        places = range(len(means))
         ax.barh(places, ends, color=means.index.map(shade_of), alpha=0.7)
         if rows.detector.is_unique and f"{metric}_high" in means:
             ax.hlines(places, means[f"{metric}_low"], means[f"{metric}_high"], "black", lw=1)
@@ -68,7 +69,8 @@ def training_labs(loss: pd.DataFrame) -> Figure:
     figure, panels = _grid(loss, width=3.4)
     for ax, metric, own, names in panels:
         for name, points in own.groupby("detector"):
-            place, shade = names.get_loc(name), colour(name)
+            place = names.get_loc(name)
+            shade = colour(name)
             ax.plot(points[metric], [place] * len(points), color=shade, linewidth=0.6)
             for training, value in zip(points.trained_on, points[metric], strict=True):
                 marker, face = _TRAINING[training]
@@ -114,7 +116,8 @@ def situations(table: pd.DataFrame) -> Figure:
 def with_intervals(table: pd.DataFrame, metric: str, label: str) -> Figure:
     """One rate for each detector, with its ``_low`` and ``_high``, on an axis that starts at 0."""
     figure, ax = plt.subplots(figsize=(6, 0.9 + 0.28 * len(table)))
-    shades, names = list(map(colour, table.detector)), list(map(title, table.detector))
+    shades = list(map(colour, table.detector))
+    names = list(map(title, table.detector))
     ax.hlines(names, table[f"{metric}_low"], table[f"{metric}_high"], colors=shades)
     ax.scatter(table[metric], names, color=shades, clip_on=False, zorder=3)
     false_alarm_axis(ax, linear_to=1)
@@ -147,7 +150,8 @@ def _grid(
     )
     panels = []
     for (row, column), ax in np.ndenumerate(axes):
-        metric, (placement, own) = list(LABELS)[row], groups[column]
+        metric = list(LABELS)[row]
+        (placement, own) = groups[column]
         ax.set(xlabel=LABELS[metric], title="" if row else placement)
         ax.grid(False, axis="y")
         if row:

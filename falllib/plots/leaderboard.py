@@ -51,7 +51,8 @@ def leaderboard(summary: Evaluation | pd.DataFrame) -> Figure:
     figure = plt.figure(figsize=size)
     axes = figure.subplots(lines, columns, sharey=True, squeeze=False, gridspec_kw={"wspace": 0.1})
     for ax, (rows, rate) in zip(axes.flat, panels, strict=False):
-        places, shades = names.get_indexer(rows.detector), list(map(shade_of, rows.detector))
+        places = names.get_indexer(rows.detector)
+        shades = list(map(shade_of, rows.detector))
         ax.hlines(places, rows[f"{rate}_low"], rows[f"{rate}_high"], colors=shades)
         ax.scatter(rows[rate], places, color=shades, s=22, clip_on=False, zorder=3)
         for place, value in zip(places, rows[rate], strict=True):
@@ -95,7 +96,8 @@ def operating_curves(curves: pd.DataFrame, summary: pd.DataFrame, most: int = 5)
     ranked = merit(summary).groupby(summary.detector).mean().sort_values(ascending=False)
     names = pd.Series([summary.detector.iloc[0], *ranked.index])
     names = names[~names.map(colour).duplicated()][:most]
-    markers, tests = dict(zip(names, cycle("osD^v"))), curves.test.unique()
+    markers = dict(zip(names, cycle("osD^v")))
+    tests = curves.test.unique()
     if not len(tests):  # a detector that gives only alarms has a marker, and no curve
         tests = summary.test[summary.falls > 0].unique()
         curves = summary[:0]
@@ -104,7 +106,8 @@ def operating_curves(curves: pd.DataFrame, summary: pd.DataFrame, most: int = 5)
         rows = summary[(summary.test == test) & summary.detector.isin(names)]
         for row in rows.itertuples():
             own = curves[(curves.test == test) & (curves.detector == row.detector)]
-            point, name = (row.false_alarms_per_hour, row.sensitivity_pct), row.detector
+            point = (row.false_alarms_per_hour, row.sensitivity_pct)
+            name = row.detector
             draw_curve(ax, own, point, colour(name), title(name), markers[name])
         # Each panel shows the surroundings of its own markers, or near-perfect curves would merge.
         room = max(2.5, 2 * (100 - rows.sensitivity_pct.min()))
@@ -146,12 +149,14 @@ def cost_front(table: pd.DataFrame) -> Figure:
     table = table.dropna(subset="operations_per_s").sort_values(["operations_per_s", "errors"])
     figure, ax = plt.subplots(figsize=(7.5, 4.2))
     on_front = table.errors < table.errors.cummin().shift(fill_value=np.inf)
-    front, others = table[on_front], table[~on_front]
+    front = table[on_front]
+    others = table[~on_front]
     line = {"where": "post", "color": GREY, "lw": 1, "label": "fewest errors at each cost"}
     ax.step(front.operations_per_s, front.errors, **line)  # type: ignore[arg-type]
     ax.plot(others.operations_per_s, others.errors, "o", color="#C4C4C4", label="other detectors")
     for row in table[on_front | (table.errors.rank(method="first") <= 3)].itertuples():
-        point, shade = (row.operations_per_s, row.errors), colour(row.detector)
+        point = (row.operations_per_s, row.errors)
+        shade = colour(row.detector)
         ax.plot(*point, "o", color=shade, markersize=8)
         # Nothing lies to the lower left of the line, so names go there.
         offset, side = ((-7, -7), "right") if on_front[row.Index] else ((0, 8), "center")
@@ -190,7 +195,8 @@ def robustness(table: pd.DataFrame) -> Figure:
             ax, table.pivot_table(metric, "detector", "condition", sort=False), label, **look
         )
     most = 3600 / SILENCE_S
-    if beyond := [text for text in axes[1].texts if float(text.get_text()) > most]:
+    beyond = [text for text in axes[1].texts if float(text.get_text()) > most]
+    if beyond:
         for text in beyond:
             text.set_text(f"{text.get_text()}*")
         note = "alarms in the stillness added to each recording count, but that time does not."

@@ -145,7 +145,8 @@ def by_wearer(compared: pd.DataFrame) -> Figure:
     size = (8, 0.7 + 1.3 * len(groups))
     figure, axes = plt.subplots(len(groups), sharex=True, squeeze=False, figsize=size)
     for ax, (name, rows) in zip(axes.flat, groups, strict=True):
-        shades, means = rows.method.map(colour), rows.groupby("method").geometric_mean.mean()
+        shades = rows.method.map(colour)
+        means = rows.groupby("method").geometric_mean.mean()
         ax.scatter(rows.geometric_mean, rows.method, c=shades, alpha=0.6, label="one wearer")
         ax.scatter(means, means.index, marker="|", s=250, color=BLACK, label="mean")
         ax.set(title=title(name), ylim=(len(means) - 0.5, -0.5))

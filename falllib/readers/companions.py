@@ -30,7 +30,7 @@ def choose(tables: Mapping[str, Opener], overrides: Overrides) -> tuple[Table, L
     own = {name: opener for name, opener in tables.items() if chosen in ("", _device(name))}
     table, layout = _choose(own, overrides)
     if others:
-        how = ". To read the watch, give --placement wrist" * ("watch" in others)
+        how = ". To read the watch, give --placement wrist" if "watch" in others else ""
         warning = f"only the {chosen} was read, and not the {' or '.join(others)}{how}"
         layout = replace(layout, warnings=(*layout.warnings, warning))
     return table, layout
@@ -43,7 +43,8 @@ def _device(member: str) -> str:
 
 def _choose(tables: Mapping[str, Opener], overrides: Overrides) -> tuple[Table, Layout]:
     """The one table with acceleration; among several, names like TotalAcceleration go first."""
-    refusals, untried = [], list(tables)
+    refusals = []
+    untried = list(tables)
     for words in _PREFERRED if len(tables) > 1 else [""]:
         readable = {}
         for member in [m for m in untried if re.search(words, PurePosixPath(m).name.lower())]:
@@ -58,7 +59,7 @@ def _choose(tables: Mapping[str, Opener], overrides: Overrides) -> tuple[Table, 
                 "separate file, and give those files."
             )
         for member, (table, layout) in readable.items():
-            origin = f"{member}: " * bool(member)
+            origin = f"{member}: " if member else ""
             return table, replace(layout, description=origin + layout.description)
     raise Unreadable([*refusals, "contains no accelerometer file. Export that sensor too."][0])
 
@@ -79,7 +80,8 @@ def _with_companions(
     try:
         found = table, infer_layout(table, overrides)
     except Unreadable:
-        if not (summed := joined(table, "Gravity")):
+        summed = joined(table, "Gravity")
+        if not summed:
             raise
         found = summed
     with suppress(Unreadable):  # an empty gyroscope file does not spoil the rest
@@ -91,20 +93,27 @@ class JoinedTable(Table):
     """A table with the x, y and z of another sensor's table, interpolated at its own times."""
 
     def __init__(self, main: Table, other: Table, sensor: str) -> None:
-        if not (axes := next(iter(named_triples(other)), ())):
+        axes = next(iter(named_triples(other)), ())
+        if not axes:
             raise Unreadable("has no x, y and z columns.")
-        self._main, self._other, self._axes = main, other, axes
+        self._main = main
+        self._other = other
+        self._axes = axes
         self._clocks = _clock(main), _clock(other)
         self._added = range(len(main.names), len(main.names) + 3)
         self.names = [*main.names, *(f"{sensor} {other.names[axis]}" for axis in axes)]
-        self.numeric, self.stamps = [*main.numeric, *self._added], main.stamps
-        self.kind, self.stated = main.kind, main.stated
-        self.title, self.pauses = main.title, main.pauses
+        self.numeric = [*main.numeric, *self._added]
+        self.stamps = main.stamps
+        self.kind = main.kind
+        self.stated = main.stated
+        self.title = main.title
+        self.pauses = main.pauses
 
     def blocks(self, columns: Sequence[int]) -> Iterator[FloatArray]:
         (time, unit_s), (other_time, other_unit_s) = self._clocks
         own = [time, *(c for c in columns if c not in self._added)]
-        others, held = self._other.blocks([other_time, *self._axes]), np.empty((4, 0))
+        others = self._other.blocks([other_time, *self._axes])
+        held = np.empty((4, 0))
         reach = BRIDGED_S / other_unit_s
         for block in self._main.blocks(own):
             at = block[0] * (unit_s / other_unit_s)
@@ -113,7 +122,8 @@ class JoinedTable(Table):
                 held = np.hstack([held, more[:, np.isfinite(more).all(axis=0)]])
             held = held[:, np.argsort(held[0], kind="stable")]
             added = np.full((3, len(at)), np.nan)
-            if (near := held[0].searchsorted(at - reach) < held[0].searchsorted(at + reach)).any():
+            near = held[0].searchsorted(at - reach) < held[0].searchsorted(at + reach)
+            if near.any():
                 added[:, near] = [np.interp(at[near], held[0], axis) for axis in held[1:]]
             held = held[:, max(0, held[0].searchsorted(newest) - 100) :]
             self.skipped = self._main.skipped

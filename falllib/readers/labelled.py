@@ -35,7 +35,8 @@ class WholeTable:
         return next((each.index(text) for each in (names, positions) if text in each), None)
 
     def cells(self, columns: Sequence[int]) -> dict[int, FloatArray]:
-        if missing := sorted({*columns} - self._cells.keys()):
+        missing = sorted({*columns} - self._cells.keys())
+        if missing:
             values = np.hstack(list(self.table.blocks(missing)))
             self._cells.update(zip(missing, values, strict=True))
         return {column: self._cells[column] for column in columns}
@@ -99,10 +100,16 @@ class _Rows(Table):
     """Some rows of a table, as a table of their own."""
 
     def __init__(self, whole: WholeTable, span: slice) -> None:
-        table, self._span = whole.table, span
-        self.names, self.numeric, self.labels = table.names, table.numeric, table.labels
-        self.stamps, self.title, self.kind = table.stamps, table.title, table.kind
-        self.stated, self.movement_in_g = table.stated, table.movement_in_g
+        table = whole.table
+        self._span = span
+        self.names = table.names
+        self.numeric = table.numeric
+        self.labels = table.labels
+        self.stamps = table.stamps
+        self.title = table.title
+        self.kind = table.kind
+        self.stated = table.stated
+        self.movement_in_g = table.movement_in_g
         self._cells = whole.cells(range(len(table.names)))
         self.skipped = 0 if span.start else table.skipped
 

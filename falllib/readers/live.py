@@ -11,7 +11,10 @@ from falllib.readers.formats.text import TextTable
 from falllib.readers.inference.layout import Layout, infer_layout
 from falllib.readers.limits import Unreadable
 
-_FEWEST_LINES, _ENOUGH_LINES, _MOST_LINES, _ENOUGH_S = 20, 200, 1000, 2.0
+_FEWEST_LINES = 20
+_ENOUGH_LINES = 200
+_MOST_LINES = 1000
+_ENOUGH_S = 2.0
 
 
 class LiveReader:
@@ -36,10 +39,12 @@ class LiveReader:
         return self._converter.quality.warnings() if self.layout else []
 
     def push(self, lines: list[bytes]) -> list[Chunk]:
-        chunks, rest = [], iter(lines)
+        chunks = []
+        rest = iter(lines)
         while not self.layout and (line := next(rest, None)) is not None:
             chunks = self._hold(line)
-        if text := b"".join(line + b"\n" for line in rest):
+        text = b"".join(line + b"\n" for line in rest)
+        if text:
             block = self._table.parse(self._table.folded(text), self._converter.columns)
             chunks += self._converter.push(block)
         return chunks
@@ -61,7 +66,8 @@ class LiveReader:
     def _hold(self, line: bytes) -> list[Chunk]:
         self._since = self._since or time.monotonic()
         self._first_lines.append(line)
-        count, waited_s = len(self._first_lines), time.monotonic() - self._since
+        count = len(self._first_lines)
+        waited_s = time.monotonic() - self._since
         if count % (_FEWEST_LINES if waited_s > _ENOUGH_S else _ENOUGH_LINES) == 0:
             patient = count < _MOST_LINES and waited_s <= 5 * _ENOUGH_S
             try:

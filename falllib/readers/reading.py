@@ -129,11 +129,14 @@ class Reading:
         self._label = label
         self.labels: FloatArray = np.empty((2, 0))
         timing = self.layout.timing
-        self.rate_hz, self.start = timing.pace.rate_hz, timing.start
-        self.units, self.description = self.layout.units, self.layout.description
+        self.rate_hz = timing.pace.rate_hz
+        self.start = timing.start
+        self.units = self.layout.units
+        self.description = self.layout.description
         self.has_gyro = bool(self.layout.columns.gyro)
         self.simulated = "simulated" in self._table.title.lower()
-        self.duration_s, self.bad_rows = 0.0, 0
+        self.duration_s = 0.0
+        self.bad_rows = 0
         self.warnings: list[str] = []
 
     def chunks(self) -> Iterator[Chunk]:
@@ -145,9 +148,11 @@ class Reading:
             yield from converter.finish()
         self.labels = np.hstack([np.empty((2, 0)), *converter.labels])
         quality.bad_rows += self._table.skipped
-        self.duration_s, self.bad_rows = converter.duration_s, quality.bad_rows
+        self.duration_s = converter.duration_s
+        self.bad_rows = quality.bad_rows
         self.warnings = ["this is simulated data"] * self.simulated
-        if damaged := self._table.damaged:
+        damaged = self._table.damaged
+        if damaged:
             self.warnings.append(f"skipped {count_of(damaged, 'damaged block')} of samples")
         self.warnings += [*self.layout.warnings, *quality.warnings()]
 

@@ -107,14 +107,17 @@ def score_alarms(
     alarms, impacts = (np.sort(np.asarray(t, float).ravel()) for t in (alarms_s, impacts_s))
     if not (np.isfinite(alarms).all() and np.isfinite(impacts).all()):
         raise FalllibError("An alarm or impact time is not finite. Give times in seconds.")
-    alarms, hours = alarms[unsilenced(alarms)], _hours_outside(impacts, duration_s, gaps_s)
+    alarms = alarms[unsilenced(alarms)]
+    hours = _hours_outside(impacts, duration_s, gaps_s)
     return EventScore(delays(alarms, impacts), alarms[~near_fall(alarms, impacts)], hours)
 
 
 def unsilenced(times_s: FloatArray) -> IntArray:
     """Which of some sorted triggers sound, given that each alarm silences those after it."""
     following = np.searchsorted(times_s, times_s + (SILENCE_S - TICK_S))
-    kept, index, count = [], 0, len(times_s)
+    kept = []
+    index = 0
+    count = len(times_s)
     while index < count:
         kept.append(index)
         index = following.item(index)

@@ -14,7 +14,8 @@ def first_half(subjects: Sequence[str], elderly: Sequence[bool]) -> BoolArray:
 
     On SisFall that is SA01 to SA12 and SE01 to SE08.
     """
-    names, old = np.asarray(subjects, str), np.asarray(elderly, bool)
+    names = np.asarray(subjects, str)
+    old = np.asarray(elderly, bool)
     groups = [np.unique(names[old == side]) for side in (False, True)]
     return np.isin(names, np.concatenate([group[: (len(group) + 1) // 2] for group in groups]))
 

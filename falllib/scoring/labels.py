@@ -7,7 +7,9 @@ import numpy as np
 from falllib.scoring.events import near_fall
 from falllib.signal import FloatArray, IntArray
 
-ORDINARY, FALL, NEITHER = 0, 1, -1
+ORDINARY = 0
+FALL = 1
+NEITHER = -1
 
 
 def sliding_delays_s(window_s: float, hop_s: float, impact_at: float) -> tuple[float, float]:

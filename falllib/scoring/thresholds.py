@@ -39,10 +39,12 @@ def operating_curve(
     hours = max(sum(traces.timeline.each("hours").tolist()), 1e-9)
     if thresholds is None:
         thresholds = _thresholds(time_s, scores, impacts_s, steps, events.latest_s(deadline_s))
-    caught, false = [], []
+    caught = []
+    false = []
     for threshold in thresholds:
         above = scores > threshold
-        time_s, scores = time_s[above], scores[above]
+        time_s = time_s[above]
+        scores = scores[above]
         alarms_s = time_s[unsilenced(time_s)]
         caught.append(np.isfinite(delays(alarms_s, impacts_s, deadline_s)).sum())
         false.append((~near_fall(alarms_s, impacts_s)).sum())
@@ -72,7 +74,8 @@ def choose_threshold(
     slack = min(100 / max(1, traces.timeline.falls.sum()), 0.5)
     if blurred:
         weights = np.exp(-0.5 * np.subtract.outer(curve.thresholds, curve.thresholds) ** 2)
-        merit, slack = weights @ merit / weights.sum(axis=1), 0.01
+        merit = weights @ merit / weights.sum(axis=1)
+        slack = 0.01
     good = np.flatnonzero(merit >= merit.max() - slack - 1e-9)
     return float(curve.thresholds[good[len(good) // 2]])
 

@@ -70,7 +70,8 @@ class Timeline:
 
     def take(self, rows: IntArray) -> tuple["Timeline", IntArray]:
         """Some recordings, and where their moments lie in this timeline."""
-        moments, truths = spans(self.counts, rows), [self.truths[row] for row in rows.tolist()]
+        moments = spans(self.counts, rows)
+        truths = [self.truths[row] for row in rows.tolist()]
         return Timeline(self.time_s[moments], self.counts[rows], truths), moments
 
     def on_one_clock(self) -> tuple[FloatArray, FloatArray]:
@@ -110,14 +111,17 @@ class Traces(NamedTuple):
     def tally(self, deadline_s: float | None = None) -> dict[str, list[Any]]:
         """:func:`score_alarms` of each recording, with an alarm wherever the score is above 0."""
         timeline = self.timeline
-        (time_s, impacts_s), count = timeline.on_one_clock(), len(timeline.counts)
+        (time_s, impacts_s) = timeline.on_one_clock()
+        count = len(timeline.counts)
         triggers = np.flatnonzero(self.scores > 0)
         alarms = triggers[unsilenced(time_s[triggers])]
         false = alarms[~near_fall(time_s[alarms], impacts_s)]
         recording = np.searchsorted(np.cumsum(timeline.counts), false, "right")
-        worn, recorded = timeline.worn[false], timeline.recorded[false]
+        worn = timeline.worn[false]
+        recorded = timeline.recorded[false]
         delay_s = delays(time_s[alarms], impacts_s, deadline_s).round(10)
-        fell_in, caught = np.repeat(np.arange(count), timeline.falls), np.isfinite(delay_s)
+        fell_in = np.repeat(np.arange(count), timeline.falls)
+        caught = np.isfinite(delay_s)
         missed_s = np.array([at for each in timeline.truths for at in each.impacts_s])[~caught]
 
         def by_recording(values: FloatArray, rows: IntArray) -> list[list[float]]:

@@ -40,8 +40,11 @@ def run(
 
     The held-out people of ``data``, or of its first folds, are also replayed with each disturbance.
     """
-    detectors, plan, disturbed = named(detectors), Plan(), {}
-    if all(reasons := [skip_reason(each, [data]) for each in detectors.values()]):
+    detectors = named(detectors)
+    plan = Plan()
+    disturbed = {}
+    reasons = [skip_reason(each, [data]) for each in detectors.values()]
+    if all(reasons):
         raise FalllibError(f"No detector can run: the first {reasons[0]}. Choose others.")
     for name, detector in detectors.items():
         at_home = plan.in_folds(name, detector, [data], folds)
@@ -55,13 +58,12 @@ def run(
         if at_home:
             plan.transfer(name, detector, [data], transfer_to)
     outcomes = run_trials(plan.trials, "Leaderboard")
-    rows = [
-        (name, condition, *(sum(counts[column]) for column in COUNTS))
-        for index, name in disturbed.items()
-        for condition, counts in zip(
-            ["as recorded", *DISTURBANCES], outcomes[index].counts, strict=True
-        )
-    ]
+    conditions = ["as recorded", *DISTURBANCES]
+    rows = []
+    for index, name in disturbed.items():
+        for condition, counts in zip(conditions, outcomes[index].counts, strict=True):
+            totals = [sum(counts[column]) for column in COUNTS]
+            rows.append((name, condition, *totals))
     table = pd.DataFrame(rows, columns=["detector", "condition", *COUNTS])
     sums = with_rates(table.groupby(["detector", "condition"], sort=False).sum())
     return Leaderboard(summarise(plan, outcomes), sums[[*RATES, *COUNTS]].reset_index())
@@ -71,7 +73,8 @@ def over_seeds(
     detectors: Any, data: Dataset, seeds: Sequence[int], *, folds: int = 5
 ) -> pd.DataFrame:
     """The summary for each way of dealing people into folds."""
-    plans, detectors = {seed: Plan(curves=False) for seed in seeds}, named(detectors)
+    plans = {seed: Plan(curves=False) for seed in seeds}
+    detectors = named(detectors)
     for seed, plan in plans.items():
         for name, detector in detectors.items():
             plan.in_folds(name, detector, [data], folds, seed)

@@ -58,7 +58,8 @@ class Protocol:
         self, data: Dataset, features: Features, rate_hz: float, *, smooth: bool = False
     ) -> tuple[FloatArray, BoolArray]:
         """Windows with the impact in their middle third, and every third ADL window."""
-        rows, is_fall = [], []
+        rows = []
+        is_fall = []
         for number, recording in enumerate(data):
             windows = self.cut(recording, rate_hz, smooth=smooth)
             if recording.is_fall:
@@ -201,13 +202,16 @@ def _relative_times(
 def knee_hz(curves: pd.DataFrame, within: float = 0.5) -> pd.Series:
     """The lowest rate whose accuracy is within half a point of the median over the faster half."""
     accuracy = curves.pivot(index="rate_hz", columns="method", values="accuracy")
-    return (accuracy >= accuracy.iloc[len(accuracy) // 2 :].median() - within).idxmax()
+    when_fast = accuracy.iloc[len(accuracy) // 2 :].median()
+    is_enough = accuracy >= when_fast - within
+    return is_enough.idxmax()
 
 
 def _try_counters(
     data: Dataset, held_out: BoolArray, protocol: Protocol, rate_hz: float
 ) -> pd.DataFrame:
-    test, models = data.select(held_out), protocol.train(data.select(~held_out))
+    test = data.select(held_out)
+    models = protocol.train(data.select(~held_out))
     windows = protocol.windows(test, nguyen_features, rate_hz)
     scores = score(test, protocol, models, windows, range(1, 6))
     return scores.assign(smoothing_s=protocol.smoothing_s)
@@ -228,13 +232,12 @@ def _at_rate(
     baseline = {"Mezghani": _mezghani(train, protocol, rate_hz)}
     thresholds = Abdelhedi(rate_hz=rate_hz).fit(train)
     flagged = [len(thresholds.detect(recording)) > 0 for recording in test]
-    parts = [
-        _count(test, judges, protocol.windows(test, features, rate_hz), [protocol.counter])
-        for judges, features in ((models, nguyen_features), (baseline, mezghani_features))
-    ]
-    parts.append(
-        confusion(test.table.subject, test.table.is_fall, flagged).assign(method="Abdelhedi")
-    )
+    parts = []
+    for judges, features in ((models, nguyen_features), (baseline, mezghani_features)):
+        windows = protocol.windows(test, features, rate_hz)
+        parts.append(_count(test, judges, windows, [protocol.counter]))
+    counts = confusion(test.table.subject, test.table.is_fall, flagged)
+    parts.append(counts.assign(method="Abdelhedi"))
     return pd.concat(parts).drop(columns="counter").assign(rate_hz=rate_hz)
 
 

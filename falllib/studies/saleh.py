@@ -74,14 +74,22 @@ def count(
 
     ``setting`` numbers the protocols.
     """
-    variants = list(product(("std", "range"), [2] if cascades_only else _LAYOUTS))
-    tasks = [(data, each, *variant, cascades_only) for each in protocols for variant in variants]
-    counts, costs = (
-        pd.concat(table.assign(setting=n // len(variants)) for n, table in enumerate(tables))
-        for tables in zip(*run_tasks(_run_variant, tasks, "Tables I and II"), strict=True)
-    )
-    scores = pooled(counts, ["method", "variant", "setting"]).merge(costs)
-    return counts.reset_index(drop=True), scores
+    layouts = [2] if cascades_only else list(_LAYOUTS)
+    variants = list(product(range(len(protocols)), ("std", "range"), layouts))
+    tasks = [
+        (data, protocols[setting], spread, segments, cascades_only)
+        for setting, spread, segments in variants
+    ]
+    results = run_tasks(_run_variant, tasks, "Tables I and II")
+
+    counts = []
+    costs = []
+    for (setting, _, _), (own_counts, own_costs) in zip(variants, results, strict=True):
+        counts.append(own_counts.assign(setting=setting))
+        costs.append(own_costs.assign(setting=setting))
+    decisions = pd.concat(counts, ignore_index=True)
+    scores = pooled(decisions, ["method", "variant", "setting"])
+    return decisions, scores.merge(pd.concat(costs))
 
 
 def look_alikes(data: Dataset, protocol: Protocol) -> dict[str, FloatArray]:
@@ -91,80 +99,124 @@ def look_alikes(data: Dataset, protocol: Protocol) -> dict[str, FloatArray]:
     """
     is_fall = data.table.is_fall
     jumps = data.table.description.str.contains("jump") & ~is_fall
-    sides = data.select(is_fall), data.select(jumps if jumps.any() else ~is_fall)
-    late = replace(protocol, impact_at_s=0.6 * protocol.hop * protocol.blocks / protocol.rate_hz)
-    cuts = [
-        np.array([cutter.around_peak(r, peak_time_s(r.acc_g, r.rate_hz)) for r in side])
-        for cutter, side in zip((protocol, late), sides, strict=True)
-    ]
-    falls, others = (cut.std(axis=1, dtype=float) for cut in cuts)
-    distance = np.linalg.norm(falls[:, None] - others, axis=-1)
-    pair = np.unravel_index(np.nanargmin(distance), distance.shape)
+    falls = data.select(is_fall)
+    others = data.select(jumps if jumps.any() else ~is_fall)
+    window_s = protocol.hop * protocol.blocks / protocol.rate_hz
+    fall_windows = _around_peaks(falls, protocol)
+    other_windows = _around_peaks(others, replace(protocol, impact_at_s=0.6 * window_s))
+
+    fall_stds = fall_windows.std(axis=1, dtype=float)
+    other_stds = other_windows.std(axis=1, dtype=float)
+    distance = np.linalg.norm(fall_stds[:, None] - other_stds, axis=-1)
+    fall, other = np.unravel_index(np.nanargmin(distance), distance.shape)
     return {
-        f"{kind}: {side.table.description[index]}": cut[index]
-        for kind, side, cut, index in zip(("Fall", "Not a fall"), sides, cuts, pair, strict=True)
+        f"Fall: {falls.table.description[fall]}": fall_windows[fall],
+        f"Not a fall: {others.table.description[other]}": other_windows[other],
     }
+
+
+def _around_peaks(data: Dataset, protocol: Protocol) -> FloatArray:
+    windows = []
+    for recording in data:
+        peak_s = peak_time_s(recording.acc_g, recording.rate_hz)
+        windows.append(protocol.around_peak(recording, peak_s))
+    return np.array(windows)
 
 
 def _run_variant(
     data: Dataset, protocol: Protocol, spread: Spread, segments: int, cascades_only: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    windows, table = protocol.windows(data, spread, segments), data.table
-    adl, is_fall = ~windows.in_fall, table.is_fall.to_numpy()
-    chosen_adl = adl & (np.cumsum(adl) % protocol.adl_every == 0)
-    training = windows.nearest(protocol.impact_at_s) | chosen_adl
-    half = first_half(table.subject, table.elderly)[windows.recording]
-    flags: dict[str, BoolArray] = defaultdict(lambda: np.zeros_like(half))
-    costs = defaultdict(list)
-    for tested in (~half, half):
-        rows = training & ~tested
-        train = windows.features[rows], windows.in_fall[rows]
-        for method, model, flagged in _decide(*train, windows.features[tested], cascades_only):
-            flags[method][tested] = flagged
-            costs[method].append(
-                flops.feature_flops(spread, protocol.hop) + flops.classifier_flops(model)
-            )
-
-    def counted(flagged: BoolArray) -> BoolArray:
-        """One decision for each fall recording, then one for each ADL window."""
-        return np.append(windows.any_per_recording(flagged, len(table))[is_fall], flagged[adl])
-
-    about = {method: {"flops": fmean(each)} for method, each in costs.items()}
+    """For one set of features: each method's decisions, and its false windows and cost."""
+    windows = protocol.windows(data, spread, segments)
+    flags, classifier_flops = _test_both_halves(data.table, windows, protocol, cascades_only)
+    feature_flops = flops.feature_flops(spread, protocol.hop)
+    costs = {
+        method: {"flops": fmean(feature_flops + each for each in of_halves)}
+        for method, of_halves in classifier_flops.items()
+    }
     if segments == 2:
         cascade = "Algorithm 1" if spread == "std" else "Algorithm 2"
         flags[cascade] = flags["SVM linear"] & flags["SVM quadratic"]
-        called = counted(flags["SVM linear"]).mean()
-        about[cascade] = {
-            "flops": flops.cascade_flops(spread, protocol.hop, 12, called),
-            "call_rate": 100 * called,
-            "storage_bytes": flops.storage_bytes(protocol.blocks) if spread == "std" else np.nan,
-        }
-    source = np.append(np.flatnonzero(is_fall), windows.recording[adl])
-    kinds = table.groupby(["subject", "activity", "description", "is_fall"])
-    kind, names = kinds.ngroup().to_numpy()[source], kinds.size().index.to_frame(index=False)
-    counts = pd.concat(
-        confusion(kind, is_fall[source], counted(flagged)).assign(method=method)
-        for method, flagged in flags.items()
-    )
-    scores = pd.DataFrame(
-        {"method": method, "false_positives": flagged[adl].sum(), "adl_windows": adl.sum()}
-        | about[method]
-        for method, flagged in flags.items()
-    )
+        call_rate = _decisions(data.table, windows, flags["SVM linear"]).mean()
+        costs[cascade] = _cascade_cost(protocol, spread, call_rate)
+
+    is_adl = ~windows.in_fall
+    scores = []
+    for method, flagged in flags.items():
+        errors = {"false_positives": flagged[is_adl].sum(), "adl_windows": is_adl.sum()}
+        scores.append({"method": method, **errors, **costs[method]})
+    counts = _count_by_activity(data.table, windows, flags)
     variant = f"{spread}, {_LAYOUTS[segments]}"
-    counts = counts.set_index("subject").join(names)
-    return counts.assign(variant=variant), scores.assign(variant=variant)
+    return counts.assign(variant=variant), pd.DataFrame(scores).assign(variant=variant)
+
+
+def _test_both_halves(
+    table: pd.DataFrame, windows: Windows, protocol: Protocol, cascades_only: bool
+) -> tuple[dict[str, BoolArray], dict[str, list[float]]]:
+    """By method: which windows it calls a fall, and the flops of its two models."""
+    is_adl = ~windows.in_fall
+    chosen_adl = is_adl & (np.cumsum(is_adl) % protocol.adl_every == 0)
+    is_example = windows.nearest(protocol.impact_at_s) | chosen_adl
+    in_first_half = first_half(table.subject, table.elderly)[windows.recording]
+
+    flags: dict[str, BoolArray] = defaultdict(lambda: np.zeros_like(in_first_half))
+    costs = defaultdict(list)
+    for is_tested in (~in_first_half, in_first_half):
+        is_learnt = is_example & ~is_tested
+        train = windows.features[is_learnt]
+        is_fall = windows.in_fall[is_learnt]
+        test = windows.features[is_tested]
+        for method, model, flagged in _decide(train, is_fall, test, cascades_only):
+            flags[method][is_tested] = flagged
+            costs[method].append(flops.classifier_flops(model))
+    return flags, costs
+
+
+def _decisions(table: pd.DataFrame, windows: Windows, flagged: BoolArray) -> BoolArray:
+    """One decision for each fall recording, then one for each ADL window."""
+    of_recordings = windows.any_per_recording(flagged, len(table))
+    of_falls = of_recordings[table.is_fall.to_numpy()]
+    return np.append(of_falls, flagged[~windows.in_fall])
+
+
+def _cascade_cost(protocol: Protocol, spread: Spread, call_rate: float) -> dict[str, float]:
+    return {
+        "flops": flops.cascade_flops(spread, protocol.hop, 12, call_rate),
+        "call_rate": 100 * call_rate,
+        "storage_bytes": flops.storage_bytes(protocol.blocks) if spread == "std" else np.nan,
+    }
+
+
+def _count_by_activity(
+    table: pd.DataFrame, windows: Windows, flags: dict[str, BoolArray]
+) -> pd.DataFrame:
+    """The four counts of each method, for each person's each activity."""
+    is_fall = table.is_fall.to_numpy()
+    recording_of_decision = np.append(np.flatnonzero(is_fall), windows.recording[~windows.in_fall])
+    groups = table.groupby(["subject", "activity", "description", "is_fall"])
+    group_of_decision = groups.ngroup().to_numpy()[recording_of_decision]
+    truth = is_fall[recording_of_decision]
+
+    parts = []
+    for method, flagged in flags.items():
+        counts = confusion(group_of_decision, truth, _decisions(table, windows, flagged))
+        parts.append(counts.assign(method=method))
+    # confusion took each group's number for a subject.
+    names = groups.size().index.to_frame(index=False)
+    return pd.concat(parts).set_index("subject").join(names)
 
 
 def _decide(
     train: FloatArray, is_fall: BoolArray, test: FloatArray, cascades_only: bool
 ) -> Iterator[tuple[str, Any, BoolArray]]:
     """Each classifier's name, fitted model and decisions."""
-    for method, name in () if cascades_only else _STOCK.items():
+    singles = {} if cascades_only else _STOCK
+    for method, name in singles.items():
         model = stock(name)
         if name == "rbf-svm":
             model.set_params(svc__gamma=1 / (2 * 2.2**2))  # Eq. 11 with the paper's σ
-        yield method, model[-1], model.fit(train, is_fall).predict(test)
+        model.fit(train, is_fall)
+        yield method, model[-1], model.predict(test)
     cascade = Cascade().fit(train, is_fall)
     yield "SVM linear", cascade, test @ cascade.coef_ + cascade.intercept_ > 0
     yield "SVM quadratic", cascade.second_, cascade.second_.predict(test)

@@ -171,11 +171,13 @@ def detectors(grid: Mapping[str, Any]) -> dict[tuple[Any, ...], WindowDetector]:
     (10, 2.4, 0.6, 1, 'mean-std', 'linear-svm')
     """
     *layout, features, classifiers = (grid[name] for name in FULL_GRID)
-    features, classifiers = _labelled(features), _labelled(classifiers)
-    return {
-        (*values, f, c): Layout._make([*values, features[f]]).detector(classifiers[c])
-        for *values, f, c in product(*map(_listed, layout), features, classifiers)
-    }
+    features = _labelled(features)
+    classifiers = _labelled(classifiers)
+    found = {}
+    for *values, feature_set, classifier in product(*map(_listed, layout), features, classifiers):
+        own_layout = Layout._make([*values, features[feature_set]])
+        found[*values, feature_set, classifier] = own_layout.detector(classifiers[classifier])
+    return found
 
 
 def score(
@@ -211,7 +213,8 @@ def score(
             f"No cell can run. Give each choice a value, and a feature set that uses only the "
             f"sensors of {data.name}: {data.sensors}."
         )
-    table, plan = pd.DataFrame(list(able), columns=AXES), Plan(curves=False)
+    table = pd.DataFrame(list(able), columns=AXES)
+    plan = Plan(curves=False)
     slow = {rate_hz: _at_rate(data, rate_hz) for rate_hz in table.rate_hz.unique()}
     for number, detector in enumerate(able.values()):
         plan.in_folds(str(number), detector, [slow[detector.rate_hz]], folds)
@@ -328,7 +331,9 @@ def _labelled(choices: Any) -> dict[str, Any]:
     one = isinstance(choices, str | BaseEstimator) or not np.iterable(choices)
     named: dict[str, Any] = {}
     for choice in [choices] if one else choices:
-        name, number = label(choice), 1
+        name = label(choice)
+        number = 1
         while named.setdefault(name, choice) != choice:
-            name = f"{label(choice)} {(number := number + 1)}"
+            number += 1
+            name = f"{label(choice)} {number}"
     return named

@@ -33,8 +33,10 @@ class Vectors:
 
     @classmethod
     def of(cls, data: Dataset) -> "Vectors":
-        values = np.array([peak_window(resample(r.acc_g, r.rate_hz, RATE_HZ)) for r in data], float)
-        table = data.table[whole := np.isfinite(values).all(axis=1)]
+        signals = (resample(each.acc_g, each.rate_hz, RATE_HZ) for each in data)
+        values = np.array([peak_window(signal) for signal in signals], float)
+        whole = np.isfinite(values).all(axis=1)
+        table = data.table[whole]
         return cls(values[whole], table.subject.to_numpy(str), table.is_fall.to_numpy())
 
     @property
@@ -90,7 +92,11 @@ def compare(
     ['SVM, other people', 'ABOD, other people', 'ABOD, personalised']
     """
     models = models or {"SVM": SVC(random_state=0), "ABOD": ABOD(contamination=contamination)}
-    tasks = [(vectors, who, repeats, *each) for who in vectors.wearers for each in models.items()]
+    tasks = [
+        (vectors, wearer, repeats, name, model)
+        for wearer in vectors.wearers
+        for name, model in models.items()
+    ]
     return pd.concat(run_tasks(_compare_for, tasks, "Wearers"), ignore_index=True)
 
 
@@ -123,25 +129,41 @@ def feedback(vectors: Vectors) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _compare_for(
     vectors: Vectors, wearer: str, repeats: int, name: str, model: Any
 ) -> pd.DataFrame:
-    adl, falls = (vectors.own(wearer, falls=side) for side in (False, True))
-    model, rng, scores = clone(model), np.random.default_rng(0), []
+    adl = vectors.own(wearer, falls=False)
+    falls = vectors.own(wearer, falls=True)
+    model = clone(model)
+    rows = []
     if is_classifier(model):
-        others = vectors.subject != wearer
-        model.fit(vectors.values[others], vectors.is_fall[others])
-        scores.append(("other people", margin(model, adl), margin(model, falls)))
+        is_other = vectors.subject != wearer
+        model.fit(vectors.values[is_other], vectors.is_fall[is_other])
+        found = _judge(margin(model, adl), margin(model, falls))
+        rows.append({"method": f"{name}, other people", **found})
     else:
+        rng = np.random.default_rng(0)
         for _ in range(repeats):
             borrowed = vectors.from_others(wearer, rng)
             model.fit(borrowed)
-            scores.append(("other people", -margin(model, adl), -margin(model, falls)))
-            adl_scores, fall_scores = [], []
-            for test in np.array_split(rng.permutation(len(adl)), min(10, len(adl))):
-                model.fit(np.vstack([borrowed, np.delete(adl, test, axis=0)]))
-                adl_scores.append(-margin(model, adl[test]))
-                fall_scores.append(-margin(model, falls))
-            scores.append(("personalised", np.hstack(adl_scores), np.hstack(fall_scores)))
-    rows = pd.DataFrame({"method": f"{name}, {known}", **_judge(*both)} for known, *both in scores)
-    return rows.groupby("method", sort=False, as_index=False).mean().assign(wearer=wearer)
+            # An outlier detector scores ordinary movement highest.
+            found = _judge(-margin(model, adl), -margin(model, falls))
+            rows.append({"method": f"{name}, other people", **found})
+            found = _personalised(model, borrowed, adl, falls, rng)
+            rows.append({"method": f"{name}, personalised", **found})
+    means = pd.DataFrame(rows).groupby("method", sort=False, as_index=False).mean()
+    return means.assign(wearer=wearer)
+
+
+def _personalised(
+    model: Any, borrowed: FloatArray, adl: FloatArray, falls: FloatArray, rng: np.random.Generator
+) -> dict[str, float]:
+    """Each tenth of the wearer's ADL is tested in turn, with the rest in the memory."""
+    adl_scores = []
+    fall_scores = []
+    for test in np.array_split(rng.permutation(len(adl)), min(10, len(adl))):
+        learnt = np.delete(adl, test, axis=0)
+        model.fit(np.vstack([borrowed, learnt]))
+        adl_scores.append(-margin(model, adl[test]))
+        fall_scores.append(-margin(model, falls))
+    return _judge(np.hstack(adl_scores), np.hstack(fall_scores))
 
 
 def _judge(adl_scores: FloatArray, fall_scores: FloatArray) -> dict[str, float]:
@@ -160,9 +182,12 @@ def _rates(is_fall: BoolArray, flagged: BoolArray) -> dict[str, float]:
 
 def _feedback_for(vectors: Vectors, wearer: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     rng = np.random.default_rng(0)
-    adl, falls = rng.permutation(vectors.own(wearer, falls=False)), vectors.own(wearer, falls=True)
-    phone, everything = Phone(vectors.from_others(wearer, rng)), np.vstack([adl, falls])
-    is_fall, gated = np.arange(len(everything)) >= len(adl), passes_gates(everything)
+    adl = rng.permutation(vectors.own(wearer, falls=False))
+    falls = vectors.own(wearer, falls=True)
+    phone = Phone(vectors.from_others(wearer, rng))
+    everything = np.vstack([adl, falls])
+    is_fall = np.arange(len(everything)) >= len(adl)
+    gated = passes_gates(everything)
     fixed = gated & (phone.abod.predict(everything) < 0)
     learning = []
     for vector in adl:
@@ -178,5 +203,6 @@ def _feedback_for(vectors: Vectors, wearer: str) -> tuple[pd.DataFrame, pd.DataF
     )
     steps = runs[~is_fall].melt(var_name="method", value_name="alarm", ignore_index=False)
     steps.insert(1, "seen", steps.index + 1)
-    totals = pd.DataFrame({"method": m, **_rates(is_fall, f)} for m, f in runs.items())
+    rows = [{"method": method, **_rates(is_fall, flagged)} for method, flagged in runs.items()]
+    totals = pd.DataFrame(rows)
     return steps.assign(wearer=wearer), totals.assign(wearer=wearer)

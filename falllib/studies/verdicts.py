@@ -41,9 +41,18 @@ def confusion(subjects: ArrayLike, is_fall: ArrayLike, flagged: ArrayLike) -> pd
     1       0       1      0      0       b
     """
     names, index = np.unique(np.asarray(subjects), return_inverse=True)
-    kind = 2 * ~np.asarray(is_fall, bool) + ~np.asarray(flagged, bool)
-    counts = np.bincount(4 * index + kind, minlength=4 * len(names)).reshape(-1, 4)
-    return pd.DataFrame(counts, columns=COUNTS).assign(subject=names)
+    truth = np.asarray(is_fall, bool)
+    alarm = np.asarray(flagged, bool)
+    outcomes = {
+        "caught": truth & alarm,
+        "missed": truth & ~alarm,
+        "false": ~truth & alarm,
+        "quiet": ~truth & ~alarm,
+    }
+    counts = {
+        name: np.bincount(index[rows], minlength=len(names)) for name, rows in outcomes.items()
+    }
+    return pd.DataFrame(counts).assign(subject=names)
 
 
 def rates_of(counts: pd.DataFrame) -> pd.DataFrame:
@@ -181,15 +190,18 @@ def judge(margin: pd.Series | pd.DataFrame, what: str, *, own_data: bool = True)
     stacked: Any = margin.stack(future_stack=True) if margin.ndim == 2 else margin
     settings = [name for name in stacked.index.names if name != "draw"]
     table = stacked.unstack(settings) if settings else stacked.to_frame()
-    seen, (low, high) = (
-        table.loc[0],
-        table.iloc[int(len(table) > 1) :].quantile(TAILS).to_numpy(),
-    )
-    word = "holds" if low.min() > 0 else "does not hold" if high.max() < 0 else "inconclusive"
+    seen = table.loc[0]
+    redrawn = table.iloc[1:] if len(table) > 1 else table
+    low, high = redrawn.quantile(TAILS).to_numpy()
+    word = "inconclusive"
+    if low.min() > 0:
+        word = "holds"
+    elif high.max() < 0:
+        word = "does not hold" if own_data else "does not transfer"
     text = f"{what}: {seen.min():+.2f}"
     if len(seen) > 1:
         text += f" to {seen.max():+.2f} over {len(seen)} settings"
     if len(table) == 1:
         return Verdict("inconclusive", f"{text}, from too few people for an interval.")
     text += f" (95%: {low.min():+.2f} to {high.max():+.2f})."
-    return Verdict("does not transfer" if word == "does not hold" and not own_data else word, text)
+    return Verdict(word, text)

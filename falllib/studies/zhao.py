@@ -58,8 +58,9 @@ def _windows(data: Dataset, rate_hz: float, window_s: float, impact_at: float) -
 
     cut = collect(data, features, length // 2 / rate_hz)
     kept = cut.nearest(window_s * impact_at) | ~cut.in_fall
-    table = data.table.iloc[cut.recording[kept]][["subject", "description", "is_fall"]]
-    return table.reset_index(drop=True).join(pd.DataFrame(cut.features[kept], columns=FEATURES))
+    about = data.table[["subject", "description", "is_fall"]].iloc[cut.recording[kept]]
+    measured = pd.DataFrame(cut.features[kept], columns=FEATURES)
+    return about.reset_index(drop=True).join(measured)
 
 
 def entropy_tree(min_samples_leaf: int = 1) -> DecisionTreeClassifier:
@@ -149,9 +150,11 @@ def metrics(is_fall: pd.Series, flagged: BoolArray, average: str = "binary") -> 
 def by_feature_subset(table: pd.DataFrame) -> pd.DataFrame:
     """What each feature adds, by subject."""
     rows = []
-    for subset in (each for size in (1, 2, 3) for each in combinations(FEATURES, size)):
-        flagged, _ = cross_validate(table, by_subject=True, features=subset)
-        rows.append({"features": " + ".join(map(_short, subset))} | metrics(table.is_fall, flagged))
+    for size in (1, 2, 3):
+        for subset in combinations(FEATURES, size):
+            flagged, _ = cross_validate(table, by_subject=True, features=subset)
+            name = " + ".join(map(_short, subset))
+            rows.append({"features": name, **metrics(table.is_fall, flagged)})
     return pd.DataFrame(rows)
 
 
@@ -160,7 +163,8 @@ def count_settings(table: pd.DataFrame, leaves: Sequence[int]) -> pd.DataFrame:
     features or without one.
     """
     own = table[table.is_fall | ~table.description.str.contains(_NOT_IN_THE_PAPER)]
-    tables, parts = {"all": table, "the paper's": own}, []
+    tables = {"all": table, "the paper's": own}
+    parts = []
     for (activities, rows), leaf, without in product(tables.items(), leaves, ["", *FEATURES]):
         features = [name for name in FEATURES if name != without]
         flagged, _ = cross_validate(rows, by_subject=True, features=features, leaf=leaf)

@@ -64,15 +64,19 @@ def records(data: Dataset, record_s: float = 10) -> pd.DataFrame:
 
 
 def _records(data: Dataset, record_s: float) -> pd.DataFrame:
-    rows, features = [], []
+    rows = []
+    features = []
     for recording in data:
-        signal, length = recording.signal(("acc", "gyro")), round(record_s * recording.rate_hz)
+        signal = recording.signal(("acc", "gyro"))
+        length = round(record_s * recording.rate_hz)
         starts = [round(start_s * recording.rate_hz) for start_s in _LONG_STARTS_S]
         if recording.is_fall or starts[-1] + length > len(signal):
             starts = [max(0, (len(signal) - length) // 2)]
-        features.append(summary_features(np.array([signal[s : s + length].T for s in starts])))
+        windows = np.array([signal[start : start + length].T for start in starts])
+        features.append(summary_features(windows))
+        impacts = [impact_s * recording.rate_hz for impact_s in recording.impacts_s]
         for start in starts:
-            seen = any(0 <= t * recording.rate_hz - start < length for t in recording.impacts_s)
+            seen = any(0 <= impact - start < length for impact in impacts)
             rows.append((recording.subject, recording.activity, recording.is_fall, seen))
     if not rows:
         raise FalllibError(f"{data.name} has no recordings of these subjects. Choose others.")
@@ -156,7 +160,8 @@ def roc(scores: pd.DataFrame, is_fall: pd.Series) -> pd.DataFrame:
 
 
 def _classifier(method: str) -> Pipeline:
-    if gamma := {"SVM": "scale", OLD_SVM: "auto"}.get(method):
+    gamma = {"SVM": "scale", OLD_SVM: "auto"}.get(method)
+    if gamma:
         # With the default tol, a processor's rounding can move a score in its fourth decimal.
         return stock("rbf-svm", min_max=True, gamma=gamma, tol=1e-6)
     return stock(CLASSIFIERS[method], min_max=True)

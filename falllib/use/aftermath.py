@@ -9,9 +9,13 @@ from falllib.features.peaks import tilt_deg
 from falllib.signal import FloatArray, magnitude
 
 _WITHIN_A_SECOND = np.arange(20) / 20  # enough to judge posture and movement
-_DOWN_DEG, _UP_DEG, _UP_S = 50, 30, 2
-_WALKING_G, _WALKING_S = 0.12, 8
-_STILL_G, _SETTLING_S = 0.1, 2
+_DOWN_DEG = 50
+_UP_DEG = 30
+_UP_S = 2
+_WALKING_G = 0.12
+_WALKING_S = 8
+_STILL_G = 0.1
+_SETTLING_S = 2
 _LONGEST_GAP_S = 60  # in a longer one, the wearer may have got up unseen
 
 
@@ -24,7 +28,9 @@ class Aftermath:
     """
 
     def __init__(self, impact_s: float, upright: FloatArray, rate_hz: float) -> None:
-        self._upright, self._rate_hz, self._was_down = upright, rate_hz, False
+        self._upright = upright
+        self._rate_hz = rate_hz
+        self._was_down = False
         self._upright_for_s = self._walking_for_s = self.up_s = 0
         self._settled_s = impact_s + _SETTLING_S
         self.seen_s = self.still_until_s = int(impact_s) + 1

@@ -25,7 +25,9 @@ from falllib.signal import FloatArray, magnitude, runs, valid_stretches
 from falllib.use.aftermath import Aftermath
 from falllib.use.models.store import as_model
 
-FREE_FALL_G, FREE_FALL_S, FREE_FALL_WITHIN_S = 0.25, 0.4, 6
+FREE_FALL_G = 0.25
+FREE_FALL_S = 0.4
+FREE_FALL_WITHIN_S = 6
 """A device this weightless for this long, this soon before an alarm, was probably dropped."""
 DROPPED = (
     "the device fell freely, so it may have been dropped, but a person who falls from a height "
@@ -35,7 +37,8 @@ DROPPED = (
 _NO_SAMPLES = np.empty((0, 6), np.float32)
 _KEPT_S = 20
 _MARK_ROWS = 2  # interpolation may spread one row of NaN over two
-_START_S, _HARD_G = 1.5, 2
+_START_S = 1.5
+_HARD_G = 2
 _STARTS_HARD = (
     "there is an impact in the first 1.5 s. That is too soon after the start to judge, so a fall "
     "there may be missed. Start recording a few seconds earlier"
@@ -93,7 +96,7 @@ class Fall:
         """What followed the fall, in words."""
         end = "until the samples stopped" if self._before_gap else "until the recording ended"
         if self.still_s is not None:
-            until = f", {end}" * (self.still_s == self.down_s and not self.got_up)
+            until = f", {end}" if self.still_s == self.down_s and not self.got_up else ""
             return f"the arm lay still for {self.still_s:.0f} s{until}"
         if self.got_up:
             return f"got up after {self.down_s:.0f} s"
@@ -163,12 +166,14 @@ def find_falls(
         )
     source: Recording | Reading
     if isinstance(recording, Recording):
-        source, name = recording, recording.label
+        source = recording
+        name = recording.label
         chunks: Iterable[Chunk] = [(0, _bridged(recording, ("acc", *detector.sensors)))]
     else:  # in chunks, so that a long gap takes no memory
         placement = optional(detector, "card_").get("placement")
         source = Reading(recording, Overrides(placement=placement))
-        name, chunks = source.name, source.chunks()
+        name = source.name
+        chunks = source.chunks()
         require_sensors(detector, source.has_gyro, name)
     scanner = Scanner(detector, source.rate_hz, source.start, profile)
     for chunk in chunks:
@@ -184,10 +189,12 @@ def _bridged(recording: Recording, sensors: tuple[str, ...]) -> FloatArray:
     samples = recording.signal(sensors)
     if any("gap of unknown length" in each for each in recording.warnings):
         return samples  # the reader marks such a gap with one row, and has bridged the dropouts
-    if len(stretches := valid_stretches(samples)) > 1:
+    stretches = valid_stretches(samples)
+    if len(stretches) > 1:
         samples = samples.copy()
     for (_, start), (stop, _) in pairwise(stretches):
-        if (steps := stop + 1 - start) <= BRIDGED_S * recording.rate_hz + 0.1:
+        steps = stop + 1 - start
+        if steps <= BRIDGED_S * recording.rate_hz + 0.1:
             samples[start - 1 : stop + 1] = np.linspace(
                 samples[start - 1], samples[stop], steps + 1
             )
@@ -205,7 +212,9 @@ class Scanner:
     def __init__(
         self, detector: Any, rate_hz: float, start: datetime | None, profile: Profile | None
     ) -> None:
-        self._stream, self._rate_hz, self._start = detector.stream(rate_hz), rate_hz, start
+        self._stream = detector.stream(rate_hz)
+        self._rate_hz = rate_hz
+        self._start = start
         self._detector = detector
         self._stream.is_artefact = self._is_artefact
         if profile is not None:
@@ -213,7 +222,9 @@ class Scanner:
         self._columns = opening.columns_of(detector)
         self._at_wrist = optional(detector, "card_").get("placement") == "wrist"
         self._sharpen = optional(detector, "sharpens_impacts")
-        self._reached, self._lead_s, self._starts_hard = 0, 0.0, False
+        self._reached = 0
+        self._lead_s = 0.0
+        self._starts_hard = False
         self._recent: FloatArray = _NO_SAMPLES  # the newest samples since the last gap
         self._restarts_s: set[float] = set()
         self._aftermaths: dict[Fall, Aftermath] = {}
@@ -250,7 +261,8 @@ class Scanner:
         return news + self._news(self._stream.push(own))
 
     def interrupt(self, missing: int = 0) -> News:
-        news, self._recent = self._news(self._stream.skip(missing)), _NO_SAMPLES
+        news = self._news(self._stream.skip(missing))
+        self._recent = _NO_SAMPLES
         return news
 
     def finish(self) -> News:
@@ -310,8 +322,9 @@ class Scanner:
             time_s = (first + int(np.nan_to_num(magnitude(near)).argmax())) / self._rate_hz
         _, before = self._between(alarm_s - FREE_FALL_WITHIN_S, alarm_s)
         longest = np.diff(runs(magnitude(before) < FREE_FALL_G)).max(initial=0)
+        time_s = round(time_s, 3)
         return Fall(
-            time_s := round(time_s, 3),
+            time_s,
             alarm_s,
             alarm.score,
             self._start and self._start + timedelta(seconds=time_s),

@@ -16,7 +16,9 @@ from falllib.readers.reading import Reading
 from falllib.signal import FloatArray, magnitude
 from falllib.use.falls import DROPPED, Fall
 
-_BINS, _MOST_PLOTS, _AROUND_S = 1500, 50, 5.0
+_BINS = 1500
+_MOST_PLOTS = 50
+_AROUND_S = 5.0
 _HEAD = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Fall report</title><style>
@@ -33,7 +35,8 @@ _SUMMARY = """<table><tr><th>File<th>Length (s)<th>Falls<th>Probable drops<th>Wa
 
 def page(results: Sequence[dict[str, Any]], sections: dict[str, str], model: str) -> str:
     """From the results that ``detect`` prints as JSON, and the section of each file it read."""
-    rows, body = "", ""
+    rows = ""
+    body = ""
     for number, result in enumerate(results):
         name = escape(result["file"])
         rows += f'<tr><td><a href="#file{number}">{name}</a>'
@@ -47,10 +50,11 @@ def page(results: Sequence[dict[str, Any]], sections: dict[str, str], model: str
                 f"<td>{len(result[k])}" for k in ("falls", "probable_drops", "warnings")
             )
             body += sections[result["file"]]
+    summary = f"{_SUMMARY}{rows}</table>" if len(results) > 1 else ""
     return (
         f'{_HEAD}<p class="note">{escape(model)} falllib is a research tool, not a medical '
         "device. It misses some falls, and raises an alarm for some ordinary movements.</p>"
-        f"{f'{_SUMMARY}{rows}</table>' * (len(results) > 1)}{body}</html>\n"
+        f"{summary}{body}</html>\n"
     )
 
 
@@ -58,7 +62,8 @@ def section(reading: Reading, falls: Sequence[Fall], detector: Any) -> str:
     """Reads the file a second time, keeping only what is drawn."""
     use_style()
     falls = sorted(falls, key=lambda fall: fall.probable_drop)
-    drops, warnings = sum(fall.probable_drop for fall in falls), reading.warnings
+    drops = sum(fall.probable_drop for fall in falls)
+    warnings = reading.warnings
     timeline, cuts = _timeline(reading, falls)
     start = f", from {reading.start:%Y-%m-%d %H:%M:%S %Z}".rstrip() if reading.start else ""
     also = f" and {count_of(drops, 'probable drop')} of the device" if drops else ""
@@ -74,8 +79,12 @@ def section(reading: Reading, falls: Sequence[Fall], detector: Any) -> str:
     for fall in falls:
         kind = "Probable drop" if fall.probable_drop else "Fall"
         clock = f" ({fall.clock:%Y-%m-%d %H:%M:%S})" if fall.clock else ""
-        dropped = f"{DROPPED.capitalize()}. " * fall.probable_drop
-        cut = " The samples stopped before the detector had all that it needs." * fall.cut_short
+        dropped = f"{DROPPED.capitalize()}. " if fall.probable_drop else ""
+        cut = (
+            " The samples stopped before the detector had all that it needs."
+            if fall.cut_short
+            else ""
+        )
         parts.append(
             f"<h3>{kind} at {fall.time_s:,.2f} s{clock}</h3>"
             f"<p>{dropped}Afterwards: {fall.afterwards}.{cut}</p>"
@@ -95,30 +104,37 @@ def section(reading: Reading, falls: Sequence[Fall], detector: Any) -> str:
 
 def _timeline(reading: Reading, falls: Sequence[Fall]) -> tuple[Figure, dict[Fall, FloatArray]]:
     """The range of the magnitude over time, and the samples around each fall that is drawn."""
-    rate_hz, reach = reading.rate_hz, round(_AROUND_S * reading.rate_hz)
+    rate_hz = reading.rate_hz
+    reach = round(_AROUND_S * reading.rate_hz)
     width = int(reading.duration_s * rate_hz / _BINS) + 1  # samples in a bin
     lows, highs = np.full((2, _BINS + 1), np.nan, np.float32)
     cuts = {fall: np.full((2 * reach, 3), np.nan) for fall in falls[:_MOST_PLOTS]}
     unit, size = ("s", 1) if reading.duration_s < 600 else ("min", 60)
     unit, size = (unit, size) if reading.duration_s < 7200 else ("h", 3600)
-    figure, step, reached, gaps = Figure((9, 2.3)), 1 / rate_hz / size, 0, []
+    figure = Figure((9, 2.3))
+    step = 1 / rate_hz / size
+    reached = 0
+    gaps = []
     for first, samples in reading.chunks():
         if first > reached:  # the same rule as for the warning on gaps
             gaps.append((reached * step, (first - reached) * step))
         reached = first + len(samples)
-        bins, norm = np.minimum(np.arange(first, reached) // width, _BINS), magnitude(samples)
+        bins = np.minimum(np.arange(first, reached) // width, _BINS)
+        norm = magnitude(samples)
         np.fmin.at(lows, bins, norm)
         np.fmax.at(highs, bins, norm)
         for fall, cut in cuts.items():
             rows = round(fall.time_s * rate_hz) - reach - first + np.arange(len(cut))
             inside = (rows >= 0) & (rows < len(samples))
             cut[inside] = samples[rows[inside], :3]
-    ax, top = figure.subplots(), 1.15 * float(np.nanmax(highs))
+    ax = figure.subplots()
+    top = 1.15 * float(np.nanmax(highs))
     ax.fill_between(np.arange(len(lows)) * width * step, lows, highs, color=BLUE, lw=0.8)
     if gaps:
         ax.broken_barh(gaps, (0, top), color="#DDDDDD", label="gap")
     for is_drop, label, shade in ((False, "fall", RED), (True, "probable drop", BLACK)):
-        if times := [fall.time_s / size for fall in falls if fall.probable_drop == is_drop]:
+        times = [fall.time_s / size for fall in falls if fall.probable_drop == is_drop]
+        if times:
             ax.plot(times, [0.96 * top] * len(times), "v", color=shade, label=label)
     if gaps or falls:
         figure.legend(loc="outside right upper")

@@ -58,7 +58,8 @@ def find_rows(trials: dict[str, list[Trial]], options: Options, root: str) -> Fo
     has_marked_falls = Meaning.FALL in marked
     columns_decide = options.label is not None or (options.fall is not None and has_marked_falls)
     in_paths = _path_meanings(list(trials), options.fall, root)
-    rows, found = [], dict[str, Meaning]()
+    rows = []
+    found = dict[str, Meaning]()
     for file, own in trials.items():
         by_path = in_paths[file]
         if columns_decide or (len(own) > 1 and has_marked_falls):  # a name cannot label each trial
@@ -83,7 +84,8 @@ def require_clear_labels(found: dict[str, Meaning], options: Options, where: str
     """Never guess."""
     how = "with --fall (fall= in Python)"
     by_hand = "Or run `falllib manifest`, and correct the manifest.csv that it writes."
-    if unclear := [label for label, said in found.items() if said is Meaning.UNCLEAR]:
+    unclear = [label for label, said in found.items() if said is Meaning.UNCLEAR]
+    if unclear:
         raise FalllibError(
             f"{where}: it is unclear whether these labels mean a fall: {some_of(unclear)}. All "
             f"the labels are: {some_of(found)}. List all that mean a fall {how}. {by_hand}"

@@ -22,8 +22,10 @@ _SHORT_S = 5  # the detectors look at up to this much around an impact
 def about_labels(recording: Recording, samples: Samples, *, by_manifest: bool) -> list[str]:
     """``recording`` has the manifest's falls, and ``samples`` those of the label column."""
     found = []
-    listed_s, marked_s = recording.impacts_s, samples.recording.impacts_s
-    if weak_s := [at_s for at_s in listed_s if not has_impact_near(recording, at_s)]:
+    listed_s = recording.impacts_s
+    marked_s = samples.recording.impacts_s
+    weak_s = [at_s for at_s in listed_s if not has_impact_near(recording, at_s)]
+    if weak_s:
         found.append(
             f"there is no impact near the fall that is labelled at {weak_s[0]:g} s. "
             + likely_cause(recording, weak_s[0], samples.first_s)
@@ -55,7 +57,8 @@ def about_labels(recording: Recording, samples: Samples, *, by_manifest: bool) -
 
 def has_impact_near(recording: Recording, time_s: float) -> bool:
     """A weak peak does not count if one twice as high has no label."""
-    norm_g, all_s = np.nan_to_num(magnitude(recording.acc_g)), recording.time_s
+    norm_g = np.nan_to_num(magnitude(recording.acc_g))
+    all_s = recording.time_s
     near_g = norm_g[np.abs(all_s - time_s) <= _NEAR_S].max(initial=0)
     if len(recording.impacts_s) == 1 and near_g < min(2, norm_g.max() / 2):
         return False
@@ -90,7 +93,8 @@ def about_samples(recording: Recording) -> list[str]:
 
 def about_copies(recordings: Sequence[Recording]) -> list[list[str]]:
     """For each recording: whether an earlier one has the same samples."""
-    seen, found = set(), []
+    seen = set()
+    found = []
     for each in recordings:
         key = checksum_of(each)
         is_copy = key in seen and np.nanstd(each.acc_g, axis=0).any()
@@ -114,7 +118,7 @@ def by_cause(doubts: Iterable[tuple[str, str]]) -> list[str]:
     messages = []
     for (name, text), *others in groups.values():
         names = some_of([name for name, _ in others], most=3)
-        more = f". The same holds for {len(others):,} more: {names}" * bool(others)
+        more = f". The same holds for {len(others):,} more: {names}" if others else ""
         messages.append(f"{name}: {text.rstrip('.')}{more}")
     return messages
 

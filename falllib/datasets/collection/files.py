@@ -63,12 +63,16 @@ class Samples(NamedTuple):
 
 class File:
     def __init__(self, source: Any, name: str, options: Options) -> None:
-        self.name, self._source, self._options = name, source, options
+        self.name = name
+        self._source = source
+        self._options = options
         self._known: dict[int, dict[float, Meaning]] = {}
 
     def trials(self) -> list[Trial]:
         with naming(self.name):
-            whole, label, subject = self._whole, self._label_column(strict=True), self._subject
+            whole = self._whole
+            label = self._label_column(strict=True)
+            subject = self._subject
             keys = [*self._named(_TRIAL)[:1], *([] if subject is None else [subject])]
             # A known device writes one recording to a file, and it may be too long to hold.
             if whole is None or (whole.table.kind and label is None):
@@ -85,7 +89,8 @@ class File:
 
     def read(self, rows: slice | None, overrides: Overrides, name: str) -> Samples:
         with naming(name):
-            label, source = self._label_column(strict=False), self._source
+            label = self._label_column(strict=False)
+            source = self._source
             if rows:
                 if not (self._whole and rows.stop <= self._whole.length):
                     raise Unreadable("asks for rows that the file lacks. Correct the rows.")
@@ -105,7 +110,8 @@ class File:
         if label is None:
             return ()
         time_s, values = reading.labels
-        rate_hz, found = recording.rate_hz, []
+        rate_hz = recording.rate_hz
+        found = []
         for start, stop in runs(np.isin(values, self._fall_codes(label))):
             first = max(0, round(time_s[start:stop].min() * rate_hz))
             span = slice(first, round(time_s[start:stop].max() * rate_hz) + 1)
@@ -161,7 +167,8 @@ class File:
         assert self._whole
         by_rows = {}
         for column in reversed(self._candidates):
-            if codes := self._fall_codes(column):
+            codes = self._fall_codes(column)
+            if codes:
                 by_rows[np.isin(self._whole.values(column), codes).tobytes()] = column
         return list(by_rows.values())
 
@@ -170,7 +177,8 @@ class File:
         """Columns with few values that hold text, or are named like a label."""
         if not self._whole:
             return []
-        table, people = self._whole.table, self._named(_SUBJECT)
+        table = self._whole.table
+        people = self._named(_SUBJECT)
         columns = [
             column
             for column, name in enumerate(table.names)
@@ -183,7 +191,8 @@ class File:
     def _meanings(self, column: int) -> dict[float, Meaning]:
         if column not in self._known:
             assert self._whole
-            name, fall = self._whole.table.names[column], self._options.fall
+            name = self._whole.table.names[column]
+            fall = self._options.fall
             values = np.unique(self._whole.values(column)).tolist()
             if self._options.label is None:  # so many show that it holds no labels
                 values = values[: _MOST_LABELS + 1]

@@ -65,7 +65,8 @@ class Collection:
         """Without ``ask``, a recording whose label is unclear gets a warning and no fall."""
         rows = read_manifest(self.manifest) if self.manifest else self._found_rows(ask)
         entries = self._entries(rows)
-        recordings, problems = [], {}
+        recordings = []
+        problems = {}
         for name, entry in progress(entries.items(), "Reading", len(entries)):
             try:
                 recordings.append(self._recording(name, entry))
@@ -105,7 +106,7 @@ class Collection:
         fall_labels = [label for label, said in self.labels.items() if said is Meaning.FALL]
         others = [label for label in self.labels if label not in fall_labels]
         return (
-            f"Read {self.name!r}{' by its manifest' * bool(self.manifest)}: "
+            f"Read {self.name!r}{' by its manifest' if self.manifest else ''}: "
             f"{count_of(len(recordings), 'recording')}, {count_of(falls, 'fall')}, {who}, "
             f"{hours:.3g} hours.\n"
             f"  Labels that count as falls: {some_of(fall_labels)}\n"

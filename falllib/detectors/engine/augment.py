@@ -17,12 +17,15 @@ def altered(recording: Recording) -> Iterator[Recording]:
     for poor in (False, True):
         speed = np.exp(rng.uniform(-0.2, 0.2))
         gain, offset = rng.normal([[1], [0]], [[0.02], [0.04]], (2, 3)).astype(np.float32)
-        acc_g, rate_hz = recording.acc_g, recording.rate_hz * speed
+        acc_g = recording.acc_g
+        rate_hz = recording.rate_hz * speed
         gyro_dps = None if recording.gyro_dps is None else recording.gyro_dps * np.float32(speed)
         if poor:
-            limit_g, low_hz = float(rng.choice([2, 3, 4, 8])), float(rng.choice([20, 25, 32, 50]))
+            limit_g = float(rng.choice([2, 3, 4, 8]))
+            low_hz = float(rng.choice([20, 25, 32, 50]))
             gyro_dps = None if gyro_dps is None else resample(gyro_dps, rate_hz, low_hz)
-            acc_g, rate_hz = resample(acc_g.clip(-limit_g, limit_g), rate_hz, low_hz), low_hz
+            acc_g = resample(acc_g.clip(-limit_g, limit_g), rate_hz, low_hz)
+            rate_hz = low_hz
         impacts_s = tuple(impact / speed for impact in recording.impacts_s)
         yield Recording(acc_g * gain + offset, rate_hz, gyro_dps=gyro_dps, impacts_s=impacts_s)
 

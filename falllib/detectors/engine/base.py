@@ -126,7 +126,8 @@ class Detector(Estimator, ABC):
     @threshold_.setter
     def threshold_(self, value: float) -> None:
         self._threshold = value = float(value)
-        if (stated := self.card_.get("threshold", value)) != value:
+        stated = self.card_.get("threshold", value)
+        if stated != value:
             self.card_ = {"scores_are_at": stated, **self.card_, "threshold": value}
             self.card_.pop("prefers", None)
 
@@ -136,16 +137,19 @@ class Detector(Estimator, ABC):
 
         recordings = _as_recordings(recordings)
         require_falls(each.is_fall for each in recordings)
-        self.card_, self.upright_ = {}, upright(recordings)
+        self.card_ = {}
+        self.upright_ = upright(recordings)
         with one_thread():
             return self.fit_described(self.front_end.describe(recordings, training=True))
 
     def fit_described(self, described: FeatureTable) -> Self:
         """:meth:`fit`, on features that are already computed."""
-        subjects, is_fall = described.timeline.each("subject"), described.timeline.falls > 0
+        subjects = described.timeline.each("subject")
+        is_fall = described.timeline.falls > 0
         self.subjects_ = set(subjects.tolist())
         self.judge_ = fitted(self.parts().judge, *described.examples(np.arange(len(subjects))))
-        threshold, held_out = self.threshold, []
+        threshold = self.threshold
+        held_out = []
         if threshold is None:
             for train, test in threshold_folds(subjects, is_fall):
                 judge = fitted(self.judge_, *described.examples(train))
@@ -198,7 +202,8 @@ class Detector(Estimator, ABC):
         """The same for one recording, in flat memory. Without falls it has no curve, and only the
         scores above the threshold are kept.
         """
-        stream, parts = self.stream(recording.rate_hz), extended_in_parts(recording, self.sensors)
+        stream = self.stream(recording.rate_hz)
+        parts = extended_in_parts(recording, self.sensors)
         time_s, scores = _joined(
             np.array(batch)[:, (batch[1] > self.threshold_) | recording.is_fall]
             for part in parts
@@ -220,7 +225,8 @@ class Detector(Estimator, ABC):
 
         ``scored_share`` of the decisions get a finite score; the rest stop at a cheap gate.
         """
-        look, (operations, size) = self.parts().look, self.decision_cost(scored_share)
+        look = self.parts().look
+        (operations, size) = self.decision_cost(scored_share)
         samples = 4 * 3 * len(self.sensors) * look.memory
         return look.operations_per_s + operations * decisions_per_s, size + samples
 

@@ -73,13 +73,15 @@ class _Shared:
 
 
 def _batches(recordings: Iterable[Recording]) -> Iterable[list[Recording]]:
-    batch, samples = [], 0
+    batch = []
+    samples = 0
     for recording in recordings:
         batch.append(recording)
         samples += len(recording.acc_g)
         if samples >= _SAMPLES_AT_ONCE:
             yield batch
-            batch, samples = [], 0
+            batch = []
+            samples = 0
     if batch:
         yield batch
 

@@ -9,7 +9,10 @@ from falllib.detectors.engine.conventions import Estimator
 from falllib.detectors.engine.table import Rows
 from falllib.signal import BoolArray, FloatArray
 
-_FALLS, _RANDOM, _SEARCHED, _HARD = 4000, 3000, 40_000, 1500
+_FALLS = 4000
+_RANDOM = 3000
+_SEARCHED = 40_000
+_HARD = 1500
 _VALUES_PER_BATCH = 1 << 24
 
 
@@ -45,11 +48,13 @@ class HardNegatives(Estimator):
         y = is_fall if y is None else y
         if not isinstance(X, Rows):
             X, y = self._checked(X, y)
-        falls, others = np.flatnonzero(y), np.flatnonzero(~y)
+        falls = np.flatnonzero(y)
+        others = np.flatnonzero(~y)
         others = others[np.random.default_rng(0).permutation(len(others))]
         if len(falls) > _FALLS:  # a kernel SVM would take minutes
             falls = np.random.default_rng(0).choice(falls, _FALLS, replace=False)
-        rows, searched = np.append(falls, others[:_RANDOM]), others[_RANDOM:_SEARCHED]
+        rows = np.append(falls, others[:_RANDOM])
+        searched = others[_RANDOM:_SEARCHED]
         self.classifier_ = clone(self.classifier)
         self.classifier_.fit(self._inputs(X[rows]), y[rows])
         if len(searched):

@@ -203,7 +203,8 @@ class Peaks(Look):
         return 7 * self.rate_hz  # a magnitude and a comparison for each sample
 
     def measure(self, signal: FloatArray, features: Features) -> tuple[IntArray, FloatArray]:
-        before, after = self.before, self.after
+        before = self.before
+        after = self.after
         peaks = find_peaks(
             signal, above_g=self.gate_g, radius=self.radius, before=before, after=after
         )

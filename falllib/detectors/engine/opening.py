@@ -47,7 +47,8 @@ def replay_own(detector: Any, recording: Recording) -> Traces:
 
 def _replay_clip(detector: Any, clip: Recording) -> Traces:
     """Its scores, with alarms just where ``find_falls`` raises them."""
-    rate_hz, recorded = clip.rate_hz, clip.signal(("acc", *detector.sensors))
+    rate_hz = clip.rate_hz
+    recorded = clip.signal(("acc", *detector.sensors))
     own = recorded[:, columns_of(detector)]
     lead = stillness_before(own, rate_hz)
     signal = np.vstack([lead, own, stillness_after(own, rate_hz)])
@@ -55,7 +56,8 @@ def _replay_clip(detector: Any, clip: Recording) -> Traces:
     time_s, scores = np.hstack([np.empty((2, 0)), *batches])
 
     def drop_if_artefact(alarm: Alarm) -> bool:
-        if is_dropped := is_artefact(detector, alarm, recorded, len(recorded), rate_hz):
+        is_dropped = is_artefact(detector, alarm, recorded, len(recorded), rate_hz)
+        if is_dropped:
             scores[time_s == alarm.time_s] = -np.inf
         return is_dropped
 
@@ -75,8 +77,10 @@ def is_artefact(
     newest.
     """
     look = detector.front_end.look
-    lead_s, recorded_s = round(EXTENSION_S * rate_hz) / rate_hz, reached / rate_hz
-    alarm_s, impact_s = alarm.time_s - lead_s, alarm.impact_s - lead_s
+    lead_s = round(EXTENSION_S * rate_hz) / rate_hz
+    recorded_s = reached / rate_hz
+    alarm_s = alarm.time_s - lead_s
+    impact_s = alarm.impact_s - lead_s
     if not 0 < impact_s <= recorded_s + 1 / look.rate_hz:
         return True
     reaches_back = round(alarm_s * look.rate_hz) + 1 < look.memory

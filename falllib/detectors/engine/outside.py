@@ -52,15 +52,18 @@ class Thresholded:
         return optional(self.scorer_, name)
 
     def fit(self, recordings: Iterable[Recording]) -> Self:
-        recordings, held_out = list(recordings), []
-        subjects, is_fall = [r.subject for r in recordings], [r.is_fall for r in recordings]
+        recordings = list(recordings)
+        held_out = []
+        subjects = [r.subject for r in recordings]
+        is_fall = [r.is_fall for r in recordings]
         require_falls(is_fall)
         for train, test in threshold_folds(subjects, is_fall):
             (scorer := clone(self.scorer)).fit([recordings[row] for row in train])
             held_out += [replay_scores(scorer, recordings[row]) for row in test]
         traces = Traces.join(held_out)
         self.threshold_ = choose_threshold(traces, self.false_alarms_per_hour, self.threshold_rule)
-        self.scorer_, self.subjects_ = clone(self.scorer), set(subjects)
+        self.scorer_ = clone(self.scorer)
+        self.subjects_ = set(subjects)
         self.scorer_.fit(recordings)
         return self
 

@@ -81,7 +81,8 @@ class Stream:
     """
 
     def __init__(self, detector: Fitted, rate_hz: float) -> None:
-        self._detector, self._front_end = detector, detector.front_end
+        self._detector = detector
+        self._front_end = detector.front_end
         self._windower = Windower(self._front_end.look, self._front_end.features, rate_hz)
         self._silent_until_s = -np.inf
         self.suppress: Callable[[tuple[float, ...]], bool] = lambda features: False
@@ -109,11 +110,13 @@ class Stream:
         return self._windower.push(rows) if rows.size else ()
 
     def _alarms(self, batches: Iterable[Batch]) -> Iterator[Alarm]:
-        detector, look = self._detector, self._front_end.look
+        detector = self._detector
+        look = self._front_end.look
         for batch in batches:
             scores = detector.decide(batch.ends, batch.features)
             for at in np.flatnonzero(batch.is_new & (scores > detector.threshold_)):
-                time_s, end = float(batch.time_s[at]), int(batch.ends[at])
+                time_s = float(batch.time_s[at])
+                end = int(batch.ends[at])
                 features = tuple(detector.signature(batch.features[at]).tolist())
                 if time_s < self._silent_until_s or self.suppress(features):
                     continue

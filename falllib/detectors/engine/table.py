@@ -32,7 +32,9 @@ class Rows:
 
     @classmethod
     def join(cls, parts: Sequence["Rows"]) -> "Rows":
-        blocks, numbers, first = list[FloatArray](), [], 0
+        blocks = list[FloatArray]()
+        numbers = []
+        first = 0
         for part in parts:
             numbers.append(part.numbers + first)
             blocks += part.blocks
@@ -121,7 +123,9 @@ class FeatureTable:
         The rest hold part of a fall, where an alarm is neither needed nor false.
         """
         is_chosen = np.isin(np.arange(len(self.timeline.counts)), recordings)
-        falls, others, openings = [], [], []
+        falls = []
+        others = []
+        openings = []
         for table in filter(None, (self, self.altered)):
             wanted = np.repeat(is_chosen, table.timeline.counts) & table.is_useful
             is_other = wanted & (table.kinds == ORDINARY)

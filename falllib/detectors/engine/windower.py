@@ -37,7 +37,9 @@ class Windower:
     def __init__(self, look: Look, features: Features, rate_hz: float) -> None:
         if not is_positive(rate_hz):
             raise FalllibError(f"rate_hz is {rate_hz!r}. Give the sensor's rate, such as 50.")
-        self._look, self._features, self._rate_hz = look, features, rate_hz
+        self._look = look
+        self._features = features
+        self._rate_hz = rate_hz
         self._resampler = Resampler(rate_hz, look.rate_hz, antialias=look.antialias)
         self._recent: FloatArray | None = None
         self._posture: FloatArray | None = None
@@ -46,7 +48,8 @@ class Windower:
     def push(self, samples: FloatArray) -> Iterator[Batch]:
         for at in range(0, len(samples), _CHUNK):
             first = self._resampler.produced
-            signal, stop = self._resampler.push(samples[at : at + _CHUNK]), 0
+            signal = self._resampler.push(samples[at : at + _CHUNK])
+            stop = 0
             for start, stop in valid_stretches(signal):
                 if start:
                     yield from self._end_stretch()
@@ -69,12 +72,14 @@ class Windower:
     def _extend(self, samples: FloatArray, first: int) -> Batch:
         look = self._look
         recent = look.history(samples) if self._recent is None else self._recent
-        signal, origin = np.concatenate([recent, samples]), first - len(recent)
+        signal = np.concatenate([recent, samples])
+        origin = first - len(recent)
         # Dropping whole hops keeps later windows on the same grid.
         spare = max(0, len(signal) - look.memory)
         self._recent = signal[spare - spare % look.hop :].copy()
         ends, features = look.measure(signal, self._features)
-        ends, features = ends + origin, as_stored(features)
+        ends = ends + origin
+        features = as_stored(features)
         time_s = self._resampler.newest_input(np.minimum(ends, self._next)) / self._rate_hz
         return Batch(signal, origin, self._next, ends, time_s, features, ends >= first)
 

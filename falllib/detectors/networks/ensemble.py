@@ -12,7 +12,8 @@ from falllib.features.frame import INPUTS, RATE_HZ, in_own_frame, with_jerk
 from falllib.features.phases import AFTER_S, PHASE_FEATURES, phase_features
 from falllib.signal import BoolArray, FloatArray
 
-ROUTINE_DEG, ROUTINE_RATIO = 15.0, 0.8
+ROUTINE_DEG = 15.0
+ROUTINE_RATIO = 0.8
 """A step, a jump or a clap: the posture stays, and a peak nearly as hard follows."""
 
 HOPELESS = -5.0
@@ -62,10 +63,12 @@ class Ensemble:
         return self
 
     def decision_function(self, features: FloatArray) -> FloatArray:
-        scores, asked = np.full(len(features), -np.inf), np.flatnonzero(~is_routine(features))
+        scores = np.full(len(features), -np.inf)
+        asked = np.flatnonzero(~is_routine(features))
         place = np.full(len(asked), self.place, np.float32)
         first = self.trees_.score(np.column_stack([features[asked, :_PHASES], place]))
-        asked, first = asked[first > HOPELESS], first[first > HOPELESS]
+        asked = asked[first > HOPELESS]
+        first = first[first > HOPELESS]
         if len(asked):
             second = self.network_.for_group(self.place).score(self.inputs(features[asked], None))
             scores[asked] = self.combined(first, second)
@@ -87,7 +90,8 @@ class Ensemble:
     def _boosted(self, examples: Examples) -> Trees:
         from sklearn.ensemble import HistGradientBoostingClassifier
 
-        rng, (features, rows, is_fall, places, *_) = np.random.default_rng(self.seed), examples
+        rng = np.random.default_rng(self.seed)
+        (features, rows, is_fall, places, *_) = examples
         again = np.flatnonzero((is_fall | (rng.random(len(rows)) < 0.5)) & self.augment)
         copies = []
         for part in filter(len, np.array_split(again, 1 + len(again) // 512)):

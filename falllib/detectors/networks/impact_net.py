@@ -70,7 +70,8 @@ class ImpactNet(NetworkDetector):
         if placement not in self._thresholds:
             return self
         other = copy(self)
-        other.placement, other.judge_ = placement, copy(self.judge_)
+        other.placement = placement
+        other.judge_ = copy(self.judge_)
         other.judge_.place, other.threshold_ = self._thresholds[placement]
         return other
 
@@ -81,7 +82,8 @@ class ImpactNet(NetworkDetector):
         return phase_reasons(features)
 
     def decision_cost(self, scored_share: float) -> tuple[float, float]:
-        first, second = self.judge_.trees_.cost(), self.judge_.network_.cost(INPUTS)
+        first = self.judge_.trees_.cost()
+        second = self.judge_.network_.cost(INPUTS)
         return 25 * self.look.memory + first[0] + scored_share * second[0], first[1] + second[1]
 
     def state(self) -> dict[str, Any]:

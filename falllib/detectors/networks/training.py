@@ -45,7 +45,8 @@ class Examples(NamedTuple):
         places = np.array([placements.index(each) for each in worn])
         people = np.unique(timeline.each("subject"), return_inverse=True)[1]
         wearers = np.repeat(people * len(placements) + places, timeline.counts)
-        kinds, places = described.kinds[rows], np.repeat(places, timeline.counts)
+        kinds = described.kinds[rows]
+        places = np.repeat(places, timeline.counts)
         examples = cls(described.features, rows, kinds == FALL, places, wearers, placements)
         require_both(examples.is_fall.sum(), (kinds == ORDINARY).sum())
         return examples.where(examples.is_fall | (kinds == ORDINARY))
@@ -75,11 +76,14 @@ def fit_network(
     At the shares ``hard_at`` of the way, half the draws of ordinary movement move to what still
     looks like a fall.
     """
-    rng, places = np.random.default_rng(seed), examples.places
-    falls, others = np.flatnonzero(examples.is_fall), np.flatnonzero(~examples.is_fall)
+    rng = np.random.default_rng(seed)
+    places = examples.places
+    falls = np.flatnonzero(examples.is_fall)
+    others = np.flatnonzero(~examples.is_fall)
     shape = inputs(examples.features[:1], None).shape[1:]
     network = Network.random(shape, _CHANNELS, len(examples.placements), rng)
-    steps, plain = min(steps, 300 + 2 * len(falls)), examples.shares(others)
+    steps = min(steps, 300 + 2 * len(falls))
+    plain = examples.shares(others)
     odds = {"falls": examples.shares(falls).cumsum(), "others": plain.cumsum()}
 
     def rows(chosen: IntArray) -> FloatArray:
@@ -133,14 +137,17 @@ class NetworkDetector(Detector):
         return replace(super().front_end, augment=None)
 
     def fit_described(self, described: FeatureTable) -> Self:
-        subjects, is_fall = described.timeline.each("subject"), described.timeline.falls > 0
+        subjects = described.timeline.each("subject")
+        is_fall = described.timeline.falls > 0
         self.subjects_ = set(subjects.tolist())
         learnt = held = np.arange(len(subjects))
-        if len(fell := np.unique(subjects[is_fall])) > 1:  # else no fall can be held out
+        fell = np.unique(subjects[is_fall])
+        if len(fell) > 1:  # else no fall can be held out
             # Every fifth person by name, which gives each lab its share.
             order = np.append(fell, np.setdiff1d(subjects, fell))
             is_held = np.isin(subjects, order[1::5])
-            learnt, held = np.flatnonzero(~is_held), np.flatnonzero(is_held)
+            learnt = np.flatnonzero(~is_held)
+            held = np.flatnonzero(is_held)
         self.judge_: Any = self.parts().judge.fit(Examples.of(described, learnt))
         self._set_threshold(described.take(held))
         return self

@@ -3,14 +3,14 @@
 import numpy as np
 
 from falllib.features.frame import RATE_HZ
-from falllib.features.phases import peak_index, phase_slices
+from falllib.features.phases import AFTER_S, peak_index, phase_slices
 from falllib.signal import FloatArray
 
 _UNCROPPED = 30  # samples on each side of the peak
 _RANGES_G = np.array([2, 3, 4, 16, 16, 16], np.float32)
 
 
-def varied(windows: FloatArray, rng: np.random.Generator, wait_s: float) -> FloatArray:
+def varied(windows: FloatArray, rng: np.random.Generator, wait_s: float = AFTER_S) -> FloatArray:
     peak = peak_index(RATE_HZ, wait_s)
     windows = _faster_or_slower(windows, rng, peak)
     windows = _harder_or_softer(windows, rng)
@@ -21,18 +21,21 @@ def varied(windows: FloatArray, rng: np.random.Generator, wait_s: float) -> Floa
 
 def _faster_or_slower(windows: FloatArray, rng: np.random.Generator, peak: int) -> FloatArray:
     count, axes, length = windows.shape
-    speed, shift = np.exp(rng.uniform(-0.25, 0.25, (count, 1))), rng.uniform(-0.5, 0.5, (count, 1))
+    speed = np.exp(rng.uniform(-0.25, 0.25, (count, 1)))
+    shift = rng.uniform(-0.5, 0.5, (count, 1))
     at = (peak + (np.arange(length) - peak) * speed + shift).clip(0, length - 1.001)[:, None]
     before = at.astype(int)
     index = length * np.arange(count * axes).reshape(count, axes, 1) + before
     flat = windows.ravel()
-    earlier, later = flat.take(index), flat[1:].take(index)
+    earlier = flat.take(index)
+    later = flat[1:].take(index)
     return earlier + (at - before).astype(np.float32) * (later - earlier)
 
 
 def _harder_or_softer(windows: FloatArray, rng: np.random.Generator) -> FloatArray:
     """Mats and floors differ: what is quicker than 0.6 s is scaled, and the posture stays."""
-    first, last = windows[..., :1].repeat(7, axis=-1), windows[..., -1:].repeat(7, axis=-1)
+    first = windows[..., :1].repeat(7, axis=-1)
+    last = windows[..., -1:].repeat(7, axis=-1)
     padded = np.concatenate([first, windows, last], axis=-1)
     threes = padded[..., :-2] + padded[..., 1:-1] + padded[..., 2:]
     length = windows.shape[-1]
@@ -44,7 +47,8 @@ def _from_a_run(
     windows: FloatArray, rng: np.random.Generator, peak: int, before: slice
 ) -> FloatArray:
     """Most acted falls start from standing, so some windows get steps that lead up to the peak."""
-    rows, time = np.flatnonzero(rng.random(len(windows)) < 0.3), np.arange(windows.shape[2])
+    rows = np.flatnonzero(rng.random(len(windows)) < 0.3)
+    time = np.arange(windows.shape[2])
     stop, height_g, pace_hz, phase = rng.uniform(
         [10, 0.1, 1.6, 0], [25, 0.9, 3.2, 2 * np.pi], (len(rows), 4)
     ).T[..., None]

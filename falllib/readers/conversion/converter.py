@@ -30,9 +30,14 @@ class Converter:
     def __init__(
         self, layout: Layout, table: Table, *, live: bool = False, label: int | None = None
     ) -> None:
-        timing, sensors, pace = layout.timing, layout.columns, layout.timing.pace
-        self._layout, self._pauses, self._clock = layout, table.pauses, timing.clock
-        self._rate_hz, self._channels = pace.rate_hz, len(sensors.acc + sensors.gyro)
+        timing = layout.timing
+        sensors = layout.columns
+        pace = layout.timing.pace
+        self._layout = layout
+        self._pauses = table.pauses
+        self._clock = timing.clock
+        self._rate_hz = pace.rate_hz
+        self._channels = len(sensors.acc + sensors.gyro)
         self.columns = [*sensors.acc, *sensors.gyro, *sensors.gravity]
         self.labels: list[FloatArray] = []
         self._label_at = None if label is None else len(self.columns)
@@ -45,7 +50,9 @@ class Converter:
         on_restart = None if live else partial(refuse_new_source, copy(table), self.columns)
         self._elapsed = Elapsed(timing, self.quality, on_restart)
         self._grid = Grid(pace, self.quality, self._channels, hold_s, live=live)
-        self._rows, self._stamp, self._recent_gyro = 0, 0.0, np.zeros((3, 1))
+        self._rows = 0
+        self._stamp = 0.0
+        self._recent_gyro = np.zeros((3, 1))
 
     @property
     def duration_s(self) -> float:
@@ -62,12 +69,15 @@ class Converter:
             time_s, restarts = self._elapsed.push(block[-1])
         else:
             time_s = np.arange(self._rows, self._rows + block.shape[1]) / self._rate_hz
-            self._rows, restarts = self._rows + len(time_s), np.zeros(len(time_s), bool)
+            self._rows = self._rows + len(time_s)
+            restarts = np.zeros(len(time_s), bool)
         if self._label_at is not None:
             self.labels.append(np.array([time_s, block[self._label_at]]))
         values, kept = self._values(block)
         if not kept.all():
-            time_s, values, restarts = time_s[kept], values[:, kept], restarts[kept]
+            time_s = time_s[kept]
+            values = values[:, kept]
+            restarts = restarts[kept]
         self.quality.see_rows(values[:3])
         values[:, restarts] = np.nan  # a gap of unknown length takes one sample
         return self._grid.push(time_s, values)
@@ -83,12 +93,14 @@ class Converter:
 
     def _values(self, block: FloatArray) -> tuple[FloatArray, BoolArray]:
         """The channels in g and deg/s, and which rows hold a sample."""
-        layout, acc = self._layout, block[:3]
+        layout = self._layout
+        acc = block[:3]
         if layout.columns.gravity:
             acc = layout.gain * acc + block[self._channels :][:3]
         with np.errstate(over="ignore"):
             values = (acc / layout.per_g).astype(np.float32)
-        good, zero = (np.abs(values) < _BEYOND_ANY_SENSOR_G).all(axis=0), ~values.any(axis=0)
+        good = (np.abs(values) < _BEYOND_ANY_SENSOR_G).all(axis=0)
+        zero = ~values.any(axis=0)
         if not good.all():
             # A row with other readings and no acceleration at all belongs to another sensor.
             foreign = np.isnan(values).all(axis=0) & (np.isfinite(block).sum(axis=0) >= 3)

@@ -28,7 +28,9 @@ class Elapsed:
     def __init__(
         self, timing: Timing, quality: Quality, on_restart: Callable[..., None] | None
     ) -> None:
-        self._timing, self._mended, self._on_restart = timing, quality.mended, on_restart
+        self._timing = timing
+        self._mended = quality.mended
+        self._on_restart = on_restart
         self._slack_s = max(DISORDER_S, timing.pace.gap_s)
         self._origin: float | None = None
         self._last_s = self._shift_s = self._origin_s = self.duration_s = 0.0
@@ -37,7 +39,8 @@ class Elapsed:
 
     def push(self, stamps: FloatArray) -> tuple[FloatArray, BoolArray]:
         """The seconds, and where the clock started again."""
-        timing, restarted = self._timing, np.zeros(len(stamps), bool)
+        timing = self._timing
+        restarted = np.zeros(len(stamps), bool)
         if not len(stamps):
             return stamps, restarted
         if self._origin is None:
@@ -49,16 +52,19 @@ class Elapsed:
         read_s = np.append(self._last_s, (stamps - self._origin) * timing.unit_s)
         if timing.late_s:
             read_s[np.isclose(read_s, -timing.late_s, atol=1e-4)] = 0
-        time_s, steps_s = read_s[1:] + self._shift_s, np.diff(read_s)
+        time_s = read_s[1:] + self._shift_s
+        steps_s = np.diff(read_s)
         is_leap = np.abs(steps_s) > self._slack_s
         is_leap[self._short_restarts(read_s[1:], steps_s)] = True
-        if len(leaps := np.flatnonzero(is_leap)):
+        leaps = np.flatnonzero(is_leap)
+        if len(leaps):
             shifts_s = np.zeros(len(stamps))
             for at in leaps:
                 true_s = self._true_step_s(read_s[at], steps_s[at])
                 if true_s is None:
                     self._restart(read_s[at], steps_s[at])
-                    true_s, restarted[at] = 1 / timing.pace.rate_hz, True
+                    true_s = 1 / timing.pace.rate_hz
+                    restarted[at] = True
                 shifts_s[at] = true_s - steps_s[at]
             time_s += shifts_s.cumsum()
             self._shift_s += shifts_s.sum()
@@ -83,7 +89,8 @@ class Elapsed:
 
     def _true_step_s(self, before_s: float, step_s: float) -> float | None:
         """None if the clock has started again."""
-        text, gap_s = self._timing.text, self._timing.pace.gap_s
+        text = self._timing.text
+        gap_s = self._timing.pace.gap_s
         if text and text.wraps_at_s and step_s < -0.6 * text.wraps_at_s:  # as at midnight
             return step_s + text.wraps_at_s
         if text:

@@ -29,7 +29,9 @@ class Grid:
     def __init__(
         self, pace: Pace, quality: Quality, channels: int, hold_s: float, *, live: bool
     ) -> None:
-        self._pace, self._quality, self._live = pace, quality, live
+        self._pace = pace
+        self._quality = quality
+        self._live = live
         self._hold = hold_s * pace.rate_hz
         self._near = 1e-4 if live else _ON_GRID  # a block this near to the grid is taken as it is
         self._waiting: _Rows = np.empty(0), np.empty((channels, 0), np.float32)
@@ -49,15 +51,18 @@ class Grid:
 
     def finish(self, duration_s: float) -> Iterator[Chunk]:
         yield from self.flush()
-        end, reached = int(duration_s * self._pace.rate_hz + _ON_GRID) + 1, self._quality.reached
+        end = int(duration_s * self._pace.rate_hz + _ON_GRID) + 1
+        reached = self._quality.reached
         yield self._seen(end if end > reached + 1 else reached, self._waiting[1].T)
 
     def _release(self, rows: _Rows, until: float) -> Iterator[Chunk]:
         places, values = rows
         if (places[1:] < places[:-1]).any():
             order = np.argsort(places, kind="stable")
-            places, values = places[order], values[:, order]
-        ready, spread = places.searchsorted(until, "right"), places
+            places = places[order]
+            values = values[:, order]
+        ready = places.searchsorted(until, "right")
+        spread = places
         if self._pace.bursty or self._live:  # rows that came together leave together
             apart = 0.75 if self._pace.bursty else _AT_ONCE
             edges = np.flatnonzero(np.diff(places, prepend=-np.inf, append=np.inf) > apart)
@@ -74,7 +79,8 @@ class Grid:
 
     def _spread(self, places: FloatArray, starts: IntArray) -> FloatArray:
         """Each burst's samples evenly up to the next burst, or at the usual pace before a gap."""
-        sizes, lasts = np.diff(starts, append=len(places)), np.diff(places[starts], append=np.inf)
+        sizes = np.diff(starts, append=len(places))
+        lasts = np.diff(places[starts], append=np.inf)
         steps = np.where(
             lasts - sizes > self._pace.gap_s * self._pace.rate_hz / 2, 1, lasts / sizes
         )

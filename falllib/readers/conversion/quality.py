@@ -20,7 +20,8 @@ class Quality:
         self.mended: Counter[str] = Counter()  # what was wrong with the clock, and how often
         self.zero_rows = self.resent_rows = self.bad_rows = self.gaps = 0
         self.slow_s = self.gap_s = self._longest_s = self._longest_at_s = 0.0
-        self._peak_g, self._at_peak = 0.0, 0
+        self._peak_g = 0.0
+        self._at_peak = 0
         self._glimpses = np.empty((0, 3), np.float32)
         self._still_minutes = self._not_worn_minutes = self._odd_minutes = 0
 
@@ -28,21 +29,26 @@ class Quality:
         """Rows as recorded, before interpolation rounds off a flat top."""
         peak_g = float(max(acc_g.max(initial=0), -acc_g.min(initial=0)))
         if peak_g > 1.002 * self._peak_g:
-            self._peak_g, self._at_peak = peak_g, 0
+            self._peak_g = peak_g
+            self._at_peak = 0
         if peak_g >= max(1.8, 0.998 * self._peak_g):
             self._at_peak += int((np.abs(acc_g) >= 0.998 * self._peak_g).sum())
 
     def see_chunk(self, first: int, samples: FloatArray) -> None:
-        if missing_s := (first - self.reached) / self._rate_hz:
-            self.gaps, self.gap_s = self.gaps + 1, self.gap_s + missing_s
+        missing_s = (first - self.reached) / self._rate_hz
+        if missing_s:
+            self.gaps = self.gaps + 1
+            self.gap_s = self.gap_s + missing_s
             if missing_s > self._longest_s:
-                self._longest_s, self._longest_at_s = missing_s, self.reached / self._rate_hz
+                self._longest_s = missing_s
+                self._longest_at_s = self.reached / self._rate_hz
         self.reached = first + len(samples)
         stride = max(1, round(self._rate_hz / 3))
         glimpses = np.concatenate([self._glimpses, samples[-first % stride :: stride, :3]])
         size = round(60 * self._rate_hz / stride)
         whole = len(glimpses) // size * size
-        minutes, self._glimpses = glimpses[:whole].reshape(-1, size, 3), glimpses[whole:]
+        minutes = glimpses[:whole].reshape(-1, size, 3)
+        self._glimpses = glimpses[whole:]
         means_g = magnitude(minutes).mean(axis=1)
         self._odd_minutes += ((means_g < 0.5) | (means_g > 2)).sum()
         for still in (minutes.std(axis=1) < _STILL_G).all(axis=1):

@@ -26,15 +26,20 @@ class Sieve:
     ) -> None:
         self._late_rows = 0 if live else round(slack_s * timing.pace.rate_hz)
         self._period, self._slack = np.array([1 / timing.pace.rate_hz, slack_s]) / timing.unit_s
-        self._recent, self._waiting, self._resending = np.empty((columns, 0)), 0, False
-        self._quality, self._blank_rows = quality, timing.blank_rows
+        self._recent = np.empty((columns, 0))
+        self._waiting = 0
+        self._resending = False
+        self._quality = quality
+        self._blank_rows = timing.blank_rows
 
     def push(self, block: FloatArray, *, final: bool) -> FloatArray:
-        if not (stamped := np.isfinite(block[-1])).all():
+        stamped = np.isfinite(block[-1])
+        if not stamped.all():
             self._quality.bad_rows += 0 if self._blank_rows else int((~stamped).sum())
             block = block[:, stamped]
         rows = np.hstack([self._recent, block])
-        first, end = self._recent.shape[1] - self._waiting, rows.shape[1]
+        first = self._recent.shape[1] - self._waiting
+        end = rows.shape[1]
         steps = np.diff(rows[-1, max(0, first - 3) :])
         back = steps < -1.5 * self._period
         odd = back | (steps > self._slack / 2)
@@ -44,7 +49,8 @@ class Sieve:
             since_back = 1 + int(back[::-1].argmax())
             if since_back <= min(self._late_rows, _RECENT_ROWS // 2):
                 end = max(first, min(end, rows.shape[1] - since_back))
-        self._recent, self._waiting = rows[:, -_RECENT_ROWS:], rows.shape[1] - end
+        self._recent = rows[:, -_RECENT_ROWS:]
+        self._waiting = rows.shape[1] - end
         if first == end or not (odd.any() or self._resending):
             return rows[:, first:end]
         around = sliding_window_view(np.pad(rows[-1], 2, "edge"), 5)[first:end]

@@ -16,8 +16,11 @@ from falllib.readers.formats.table import Source
 from falllib.readers.limits import Unreadable, check_size
 from falllib.signal import FloatArray
 
-_ACTIVITY, _EVENT, _ACTIVITY2 = 0, 3, 26
-_FALLS_ASLEEP, _WAKES = (_EVENT, b"\x08"), (_EVENT, b"\x09")
+_ACTIVITY = 0
+_EVENT = 3
+_ACTIVITY2 = 26
+_FALLS_ASLEEP = (_EVENT, b"\x08")
+_WAKES = (_EVENT, b"\x09")
 _BLOCK_S, _LONGEST_SLEEP_S = 1024, 86400 * 60  # beyond 60 days, it is a gap
 _BIT_VALUES = np.array([-2048, *2 ** np.arange(10, -1, -1)], np.int16)  # two's complement
 
@@ -55,7 +58,9 @@ class ActiGraphTable(LoggerTable):
     def _seconds(self) -> Iterator[tuple[int, bytes]]:
         """Each second's packed samples, which are empty in idle sleep. Other holes are left."""
         sizes = {_ACTIVITY: (9 * self._rate_hz + 1) // 2, _ACTIVITY2: 6 * self._rate_hz}
-        at, due, asleep = 0, 0, False
+        at = 0
+        due = 0
+        asleep = False
         while 0 <= (start := self._log.find(b"\x1e", at)) < len(self._log) - 8:
             kind, second, size = struct.unpack_from("<xBIH", self._log, start)
             record = self._log[start : (at := start + size + 9)]

@@ -23,7 +23,9 @@ class ArrowTable(Table):
         self._batches = batches
         first = next(iter(batches(_BLOCK_ROWS)), pa.table({}))
         self.names = ["" if name.isdigit() else name for name in first.column_names]
-        self.numeric, self.stamps, self.labels = [], {}, []
+        self.numeric = []
+        self.stamps = {}
+        self.labels = []
         for index, column in enumerate(first.columns):
             sample = next(iter(column.drop_null()[:1].to_pylist()), None)
             if pa.types.is_duration(column.type):

@@ -22,10 +22,13 @@ from falllib.readers.limits import WORKBOOK_BYTES, Unreadable, check_size
 Members = dict[str, tuple[Source, int]]
 """By its name, each file and the bytes that it takes on disk."""
 
-_ZIP, _OLD_EXCEL, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_GZIP = b"\x1f\x8b"
 _TABLE_NAME = re.compile(r"\.(csv|tsv|txt|dat|gz|parquet|log|json|cwa|gt3x|bin)$", re.I)
 _HIDDEN = re.compile(r"(^|/)(\.|__MACOSX)")
-_MOST_MEMBERS, _FIRST_PACKED_BYTES = 200, 1 << 19
+_MOST_MEMBERS = 200
+_FIRST_PACKED_BYTES = 1 << 19
 _AS_ARRAY = "and pass the samples to falllib.read_recording(array, rate_hz=...)."
 _NOT_READ = {
     rb"MATLAB \d": "is a MATLAB file. If it contains a timetable, as from MATLAB Mobile, save that "
@@ -50,7 +53,8 @@ def list_tables(path: Path) -> dict[str, Opener]:
     if not path.is_file():
         cause = "is not a regular file" if path.exists() else "does not exist"
         raise Unreadable(f"{cause}. Check the path. For a live stream, use `falllib monitor`.")
-    source, size = partial(path.open, "rb"), path.stat().st_size
+    source = partial(path.open, "rb")
+    size = path.stat().st_size
     if _start(source).startswith(_OLD_EXCEL):
         return _sheets(path, size)
     if _start(source).startswith(_ZIP):
@@ -90,7 +94,8 @@ def _sheets(path: Path, unpacked: int) -> dict[str, Opener]:
             f"is a workbook that unpacks to more than the limit of {WORKBOOK_BYTES >> 30} "
             "GiB. Save it as CSV."
         )
-    program, memory = Path(__file__).with_name("workbook.py"), str(4 * WORKBOOK_BYTES)
+    program = Path(__file__).with_name("workbook.py")
+    memory = str(4 * WORKBOOK_BYTES)
     done = subprocess.run([sys.executable, "-P", program, path, memory], capture_output=True)
     if done.returncode:
         raise Unreadable(
@@ -161,7 +166,8 @@ class _Gunzip(gzip.GzipFile):
     """Keeps to the limit on unpacking, and closes the file beneath it."""
 
     def __init__(self, source: Source, size: int) -> None:
-        self.packed, self._size = source(), size
+        self.packed = source()
+        self._size = size
         super().__init__(fileobj=self.packed, mode="rb")
         self.myfileobj = self.packed
 

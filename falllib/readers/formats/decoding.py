@@ -15,7 +15,8 @@ _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_
 def detect_encoding(start: bytes) -> str:
     if start.startswith(_MARKS):
         return json.detect_encoding(start)
-    even, odd = start[0:400:2].count(0), start[1:400:2].count(0)
+    even = start[0:400:2].count(0)
+    odd = start[1:400:2].count(0)
     if max(even, odd) > len(start[:400]) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:

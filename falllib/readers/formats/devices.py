@@ -21,16 +21,20 @@ def recognised(table: TextTable, name: str = "", notes: Sequence[str] = ()) -> T
     """``notes`` are the texts of the metadata files that came with it."""
     nine_numbers = table.numeric == list(range(9)) and not any(table.names)
     if nine_numbers and (table.dialect.terminated or re.search(r"[DF]\d\d_S[AE]\d\d_R\d\d", name)):
-        table.kind, table.stated = "a SisFall file", _SISFALL
+        table.kind = "a SisFall file"
+        table.stated = _SISFALL
     elif e4 := _E4.match("\n".join(table.first_lines)):
-        table.kind, table.stated = "an Empatica E4 file", Overrides(rate_hz=float(e4[2]), units=64)
-        table.start, table.dialect.first_row = datetime.fromtimestamp(float(e4[1]), UTC), 2
+        table.kind = "an Empatica E4 file"
+        table.stated = Overrides(rate_hz=float(e4[2]), units=64)
+        table.start = datetime.fromtimestamp(float(e4[1]), UTC)
+        table.dialect.first_row = 2
     elif "seconds_elapsed" in table.names:  # Sensor Logger
         table.stated = Overrides(gyro_units="rad/s")
         # Its headphones give gravity in m/s² and, unless units are standardised, the rest in g.
         headphones = "devicelocation" in table.names or "headphone" in name.lower()
         table.movement_in_g = headphones and not any(map(_says_standardised, notes))
-    if starts := _STARTED.findall("\n".join(notes)):
+    starts = _STARTED.findall("\n".join(notes))
+    if starts:
         own_s, calendar_s = np.char.replace(starts, ",", ".")[:, 1:].astype(float).T
         table.pauses = own_s[1:], calendar_s - own_s - calendar_s[0]
     return table

@@ -85,7 +85,8 @@ def sniff(lines: list[str]) -> Dialect:
 def _find_columns(dialect: Dialect, rows: list[list[str]]) -> bool:
     dialect.width = statistics.mode([len(row) for row in rows if len(row) >= 3] or [3])
     check_width(dialect.width)
-    fewest, rows = len(rows) / 5, [row for row in rows if len(row) == dialect.width]
+    fewest = len(rows) / 5
+    rows = [row for row in rows if len(row) == dialect.width]
     if len(rows) < fewest:
         return False
     dialect.decimal = decimal_mark([cell for row in rows for cell in row])
@@ -103,12 +104,16 @@ def _find_header(dialect: Dialect, lines: list[str]) -> None:
     first = next((n for n, line in enumerate(lines) if dialect.is_data(dialect.split(line))), 0)
     while first and _starts_with_time(dialect, dialect.split(lines[first - 1])):
         first -= 1  # a row from before the accelerometer had started
-    cells, delimiter = dialect.split(lines[first]), dialect.delimiter
-    dialect.first_row, dialect.title = first, "\n".join(lines[:first])
-    names, units = list[str](), list[str]()
+    cells = dialect.split(lines[first])
+    delimiter = dialect.delimiter
+    dialect.first_row = first
+    dialect.title = "\n".join(lines[:first])
+    names = list[str]()
+    units = list[str]()
     for number in reversed(range(0 if dialect.labelled else first)):
         row = _header_cells(dialect, lines[number])
-        if len(words := list(filter(None, row))) < 3:
+        words = list(filter(None, row))
+        if len(words) < 3:
             continue
         if not units and sum(bool(_UNIT.fullmatch(w)) for w in words) >= max(3, len(words) / 2):
             units = [unit if unit[:1] in "([" else f"({unit})" for unit in row]

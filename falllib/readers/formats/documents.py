@@ -105,7 +105,8 @@ def _is_plain_list(value: Any) -> bool:
 
 def _table(rows: list[tuple[Record, Record]]) -> Table:
     """Through text, so that numbers and times in strings are read as they are anywhere else."""
-    names, around = list({name: 0 for record, _ in rows for name in record}), rows[0][1]
+    names = list({name: 0 for record, _ in rows for name in record})
+    around = rows[0][1]
     check_width(len(names))
     writer = csv.DictWriter(text := io.StringIO(), names)
     if not all(name.isdigit() for name in names):
@@ -115,5 +116,6 @@ def _table(rows: list[tuple[Record, Record]]) -> Table:
     table.title = "\n".join(f"{key}: {value}" for key, value in around.items() if _is_plain(value))
     interval_ms = around.get("interval_ms")
     if isinstance(interval_ms, int | float) and interval_ms > 0:
-        table.kind, table.stated = "JSON with an interval", Overrides(rate_hz=1000 / interval_ms)
+        table.kind = "JSON with an interval"
+        table.stated = Overrides(rate_hz=1000 / interval_ms)
     return table

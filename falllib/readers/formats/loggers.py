@@ -14,7 +14,9 @@ from falllib.readers.formats.table import Overrides, Source, Table
 from falllib.readers.limits import Unreadable
 from falllib.signal import FloatArray
 
-_AXIVITY, _GENEACTIV, _PAGE = b"MD\xfc\x03", b"Device Identity", b"Recorded Data"
+_AXIVITY = b"MD\xfc\x03"
+_GENEACTIV = b"Device Identity"
+_PAGE = b"Recorded Data"
 MAGIC = (_AXIVITY, _GENEACTIV)
 _PIECE_BYTES = 1 << 22  # a whole number of Axivity's sectors
 _SENSORS = ("acceleration", "gyroscope")
@@ -27,10 +29,12 @@ class LoggerTable(Table):
     stated = Overrides(units="g", gyro_units="deg/s")
 
     def __init__(self) -> None:
-        if (first := next(self._decoded(), None)) is None:
+        first = next(self._decoded(), None)
+        if first is None:
             raise Unreadable(f"is a logger file without readable samples. {EXPORT_IT}")
         self.names = ["time", *(f"{sensor} {axis}" for sensor in _SENSORS for axis in "xyz")]
-        self.numeric, self.stamps = list(range(len(first))), {0: Stamps("1970-01-01 00:00:00")}
+        self.numeric = list(range(len(first)))
+        self.stamps = {0: Stamps("1970-01-01 00:00:00")}
         steps_s = np.diff(first[0])
         self.even_hz = round(1 / float(steps_s[np.abs(steps_s) < 0.3].mean()), 3)
 
@@ -58,7 +62,8 @@ class ActfastTable(LoggerTable):
             self.kind = f"{found['format']} file"
             self.damaged += len(found["warnings"])
             series = found["timeseries"]["high_frequency"]
-            if len(time_ns := series["datetime"]) > 1:
+            time_ns = series["datetime"]
+            if len(time_ns) > 1:
                 yield np.vstack([time_ns / 1e9, *(series[s].T for s in _SENSORS if s in series)])
 
     def _pieces(self) -> Iterator[bytes]:

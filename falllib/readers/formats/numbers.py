@@ -27,7 +27,8 @@ def to_number(text: str, decimal: str) -> float:
     if decimal == "." and _NUMBER.fullmatch(text):
         return float(text)
     text = unicodedata.normalize("NFKC", text.translate(_TIDY))
-    if negative := re.fullmatch(r"\((.+)\)|(.+)-", text):  # as accountants write it
+    negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
+    if negative:  # as accountants write it
         text = f"-{negative[1] or negative[2]}"
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub("[, ]" if decimal == "." else "[. ]", "", text)

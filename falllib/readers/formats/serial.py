@@ -48,14 +48,16 @@ class Folder:
         return "".join(rows).encode()
 
     def _row(self) -> str:
-        sample, self._sample = self._sample, {}
+        sample = self._sample
+        self._sample = {}
         return "\t".join(sample.get(name, "") for name in self.names) + "\n"
 
 
 def _values(line: str) -> dict[str, str]:
     stamp, _, text = line.strip()[:300].rpartition(" -> ")  # as the Arduino IDE stamps its lines
     unit = f" ({match[1]})" if (match := _UNIT.search(text)) else ""
-    if listed := _LISTED.fullmatch(text):
+    listed = _LISTED.fullmatch(text)
+    if listed:
         numbers = re.findall(_NUMBER, listed[2])
         pairs = [
             (f"{listed[1]} {n}", v)

@@ -55,10 +55,12 @@ class Stamps:
         match = _STAMP.fullmatch(first)
         assert match is not None
         readings = read_date(match["date"] or "", day_first)
-        self.dated, self.ambiguous = bool(readings), len(readings) > 1
+        self.dated = bool(readings)
+        self.ambiguous = len(readings) > 1
         self.wraps_at_s = None if readings else 86400 if match["h"] else 3600
         self.zone = timezone(timedelta(seconds=_offset_s(match))) if match["zone"] else None
-        self._first, self._day_first = readings, day_first
+        self._first = readings
+        self._day_first = day_first
         self._days: dict[str | None, float] = {None: np.nan if readings else 0}
 
     def seconds(self, column: pa.Array) -> FloatArray:
@@ -75,11 +77,16 @@ class Stamps:
         return moment.astimezone(self.zone) if self.zone else moment.replace(tzinfo=None)
 
     def read(self, text: str) -> float:
-        if not (match := _STAMP.fullmatch(text)):
+        match = _STAMP.fullmatch(text)
+        if not match:
             return np.nan
-        hour, minute, second = int(match["h"] or 0), int(match["m"]), match["s"]
+        hour = int(match["h"] or 0)
+        minute = int(match["m"])
+        second = match["s"]
         if match["date"] and not match["h"]:  # beside a date, 10:30 is hours and minutes
-            hour, minute, second = minute, int(second), "0"
+            hour = minute
+            minute = int(second)
+            second = "0"
         if match["half"]:
             hour = hour % 12 + 12 * (match["half"].lower() == "pm")
         # Digits after a colon or a dash count milliseconds, and may have lost their leading zeros.

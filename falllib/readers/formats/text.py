@@ -21,7 +21,8 @@ from falllib.readers.formats.table import Source, Table
 from falllib.readers.limits import LINE_BYTES, Unreadable
 from falllib.signal import FloatArray
 
-_FIRST_BYTES, _BLOCK_BYTES = 1 << 19, 1 << 22
+_FIRST_BYTES = 1 << 19
+_BLOCK_BYTES = 1 << 22
 _THREADS = 2
 _NO_ROW = re.compile(r'[ \t,;|"\x1a]*$|\s*(#|//)')  # blank, or a comment
 
@@ -32,11 +33,14 @@ class TextTable(Table):
         with source() as file:
             self._encoding = detect_encoding(file.read(_FIRST_BYTES))
         lines = _lines(next(self._pieces()))
-        self.first_lines, self._folder = lines[:3], Folder.for_lines(lines)
+        self.first_lines = lines[:3]
+        self._folder = Folder.for_lines(lines)
         if self._folder:
             lines = _lines(self._folder.start(lines))
         self.dialect = dialect = sniff(lines)
-        self.names, self.title, self.decimal = dialect.names, dialect.title, dialect.decimal
+        self.names = dialect.names
+        self.title = dialect.title
+        self.decimal = dialect.decimal
         day_first = stated_day_first(" ".join([self.title, *self.names]))
         self.stamps = {column: Stamps(first, day_first) for column, first in dialect.stamps.items()}
         self.numeric = sorted([*dialect.numeric, *self.stamps])
@@ -48,7 +52,8 @@ class TextTable(Table):
         return cls(partial(io.BytesIO, text.encode()))
 
     def blocks(self, columns: Sequence[int]) -> Iterator[FloatArray]:
-        pieces, self.skipped = self._pieces(), int(self.dialect.starts_cut)
+        pieces = self._pieces()
+        self.skipped = int(self.dialect.starts_cut)
         first = self._folder.start(_lines(next(pieces))) if self._folder else next(pieces)
         lines = first.splitlines(keepends=True)[self.dialect.first_row :]
         if self.dialect.starts_cut:  # the next line stands in, so that later rows keep their times
@@ -69,7 +74,8 @@ class TextTable(Table):
     def _pieces(self) -> Iterator[bytes]:
         """Runs of whole lines, as UTF-8."""
         decoder = codecs.getincrementaldecoder(self._encoding)("replace")
-        rest, size = b"", _FIRST_BYTES
+        rest = b""
+        size = _FIRST_BYTES
         with self._source() as file:
             while True:
                 raw = file.read(size)
@@ -79,7 +85,8 @@ class TextTable(Table):
                     yield text
                     return
                 yield text[:end]
-                rest, size = text[end:], _BLOCK_BYTES
+                rest = text[end:]
+                size = _BLOCK_BYTES
 
     def parse(self, piece: bytes, columns: Sequence[int]) -> FloatArray:
         piece = self._without_cut_line(piece)
@@ -145,7 +152,8 @@ def _end_of_lines(text: bytes) -> int:
     end = 0
     while True:
         stop = end + LINE_BYTES + 1
-        if following := text.rfind(b"\n", end, stop) + 1 or text.rfind(b"\r", end, stop) + 1:
+        following = text.rfind(b"\n", end, stop) + 1 or text.rfind(b"\r", end, stop) + 1
+        if following:
             end = following
         elif stop > len(text):
             return end

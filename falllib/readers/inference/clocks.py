@@ -51,9 +51,12 @@ def find_clock(table: Table, head: Head, sensor: Sequence[int] = ()) -> Clock | 
     """The finest clock; dates and names count before values alone, and agreement before all."""
     ranks = {}
     for column in sorted(set(table.numeric) - named_axes(table) - set(sensor)):
-        clock, name = clock_of(table, head, column), plain(table.names[column])
-        values = (stamps := clock.of_head(head))[np.isfinite(stamps)]
-        if (distinct := len(np.unique(values))) < 2:
+        clock = clock_of(table, head, column)
+        name = plain(table.names[column])
+        stamps = clock.of_head(head)
+        values = stamps[np.isfinite(stamps)]
+        distinct = len(np.unique(values))
+        if distinct < 2:
             continue
         named = column in table.stamps or bool(_TIME.search(name)) or clock.kind != "stamps"
         counts = _COUNTER.search(name) or (np.diff(values) == 1).mean() > 0.9
@@ -93,7 +96,8 @@ def clock_of(table: Table, head: Head, column: int) -> Clock:
             return Clock((column,), "steps")
     following = head.get(column + 1)
     if following is not None and (values % 1 == 0).all() and np.nanmin(following) >= 0:
-        ticks, falls_back = np.diff(head[column]) > 0, np.diff(following) < 0
+        ticks = np.diff(head[column]) > 0
+        falls_back = np.diff(following) < 0
         if (ticks == falls_back).mean() > 0.98 and 0 < (ticks & falls_back).mean() < 0.2:
             for unit in ("ms", "µs", "ns"):
                 fills = 0.5 < np.nanmax(following) * SECONDS[unit] < 1
@@ -129,7 +133,8 @@ def _cross_checked(table: Table, head: Head, ranked: list[Clock]) -> Clock:
         # A pause is believed from one clock against one: a counter may simply not have seen it.
         outvoted = leaps[best][1] > forward and list(leaps.values()).count(leaps[other]) > 1
         if not back and (leaps[best][0] or outvoted):
-            uneven, even = table.label(best.columns[0]), table.label(other.columns[0])
+            uneven = table.label(best.columns[0])
+            even = table.label(other.columns[0])
             warning = f"its time columns disagree. {uneven!r} has jumps, so {even!r} was used"
             return replace(other, warning=warning)
     return best
@@ -155,7 +160,8 @@ def _agreed(table: Table, head: Head, best: Clock, ranked: list[Clock]) -> Clock
         return best
     for one, other in combinations(others, 2):
         if agree(one, other):
-            odd, used = table.label(best.columns[0]), table.label(one.columns[0])
+            odd = table.label(best.columns[0])
+            used = table.label(one.columns[0])
             warning = f"{odd!r} runs at another pace than its other clocks, so {used!r} was used"
             return replace(one, warning=warning)
     return best

@@ -51,7 +51,8 @@ def by_request(table: Table, wanted: str | Sequence[str | int]) -> tuple[int | N
 def _column_called(table: Table, item: str) -> int:
     """By its whole name, else by its name without the unit, else by its position."""
     for pattern in (re.escape(item), re.escape(item) + r"\s*[(\[].*"):
-        if matches := [c for c in table.numeric if re.fullmatch(pattern, table.names[c], re.I)]:
+        matches = [c for c in table.numeric if re.fullmatch(pattern, table.names[c], re.I)]
+        if matches:
             break
     else:
         matches = [c for c in table.numeric if str(c + 1) == item]
@@ -67,7 +68,8 @@ def named_triples(table: Table) -> dict[Triple, str]:
     """Columns whose names differ only in x, y and z, and their name with * for the axis."""
     groups: dict[tuple[str, int], dict[str, int]] = defaultdict(dict)
     for column in table.numeric:
-        name, copy = plain(table.names[column]), table.names[:column].count(table.names[column])
+        name = plain(table.names[column])
+        copy = table.names[:column].count(table.names[column])
         for axis in re.finditer("[xyz]", name):
             groups[f"{name[: axis.start()]}*{name[axis.end() :]}", copy][axis[0]] = column
     return {(g["x"], g["y"], g["z"]): stem for (stem, _), g in groups.items() if len(g) == 3}
@@ -94,7 +96,8 @@ def find_sensors(
     if not named_triples(table):
         return _by_position(table, head, time, rate_hz, units)
     kinds = named_sensors(table)
-    if not (candidates := kinds["acc"]):
+    candidates = kinds["acc"]
+    if not candidates:
         raise Unreadable(
             f"has no accelerometer among the columns {table.label(*table.numeric)}. Export the "
             "accelerometer, or name its columns with --columns."
@@ -112,9 +115,11 @@ def _with_gravity(
     table: Table, head: Head, triples: Sequence[Triple], rate_hz: float, units: str | float | None
 ) -> Triple:
     """The one triple that shows gravity; the first, if several show the same movement."""
-    passing, refusals = {}, []
+    passing = {}
+    refusals = []
     for triple in triples:
-        values, name = stack(head, triple), table.names[triple[0]]
+        values = stack(head, triple)
+        name = table.names[triple[0]]
         try:
             if re.search("linear|user|without|free", name, re.I) and len(triples) > 1:
                 raise NoGravity(f"one of its columns is called {name!r}")
@@ -144,7 +149,8 @@ def _by_position(
         magnitude(stack(head, left)), head[left[3]], rtol=0.02, equal_nan=True
     ):
         left.pop()
-    if len(named := [c for c in left if re.search(_KINDS["acc"], plain(table.names[c]))]) == 3:
+    named = [c for c in left if re.search(_KINDS["acc"], plain(table.names[c]))]
+    if len(named) == 3:
         left = named
     triples = [tuple(left[start : start + 3]) for start in range(len(left) - 2)]
     if left and not len(left) % 3:
@@ -172,7 +178,8 @@ def _steadiest(
     spreads: list[tuple[float, Triple]] = [(np.inf, ())] * 2
     for triple in triples:
         with suppress(Unreadable):
-            if not acceleration_scale(values := stack(head, triple), rate_hz, "", units).warning:
+            values = stack(head, triple)
+            if not acceleration_scale(values, rate_hz, "", units).warning:
                 low, high = level_range(values, rate_hz)
                 spreads.append((1 - low / high, triple))
     (least, best), (runner_up, _), *_ = sorted(spreads)

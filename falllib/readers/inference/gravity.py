@@ -34,10 +34,12 @@ def rests_at_one_g(acc_g: FloatArray, rate_hz: float, *, may_fly: bool) -> bool:
     body going down, and if it ``may_fly``, the weightless ones may be a toss.
     """
     steady, spread = _steady_and_spread(acc_g, rate_hz / 4)
-    calm, most_weightless = steady[spread < 0.2], 0.1
+    calm = steady[spread < 0.2]
+    most_weightless = 0.1
     if (np.abs(np.append(steady[0], calm[:1]) - 1) < 0.2).any():
         if may_fly:
-            calm, most_weightless = calm[calm > 0.3], 0.7
+            calm = calm[calm > 0.3]
+            most_weightless = 0.7
         calm = np.delete(calm, np.flatnonzero((calm > 0.3) & (calm < 0.8))[:4])
     at_one_g = (np.abs(calm - 1) < 0.2).sum() > 0.7 * len(calm)
     return bool(at_one_g and np.mean(magnitude(acc_g) < 0.3) < most_weightless)
@@ -73,7 +75,8 @@ def has_offset(counts: FloatArray) -> bool:
 
 def only_turns(acc: FloatArray, level: float) -> bool:
     """A body that moves briskly is also pushed along gravity, and the vector's length changes."""
-    moved, stretched = magnitude(np.diff(acc, axis=0)), np.abs(np.diff(magnitude(acc)))
+    moved = magnitude(np.diff(acc, axis=0))
+    stretched = np.abs(np.diff(magnitude(acc)))
     brisk = moved > max(0.05 * level, np.percentile(np.append(moved, 0), 90))
     if brisk.sum() >= 5 and stretched[brisk].sum() < 0.12 * moved[brisk].sum():
         return True
@@ -93,7 +96,8 @@ def turning_scale(gyro: FloatArray, acc: FloatArray, rate_hz: float) -> float:
     seen = np.degrees(up[2:] - up[:-2]).ravel() * rate_hz / size / 2
     turning = np.cross(up, spin - np.median(spin, axis=0))
     predicted = (turning[:-2] + 2 * turning[1:-1] + turning[2:]).ravel() / 4
-    power, agreement = predicted @ predicted, seen @ predicted
+    power = predicted @ predicted
+    agreement = seen @ predicted
     clear = np.abs(seen).max() > 20 and agreement > 0.6 * math.sqrt(power * (seen @ seen))
     return power / agreement if clear else math.nan
 

@@ -24,7 +24,8 @@ def read_head(table: Table) -> Head:
         fresh = (moving | ((signals == 0).sum(axis=0) < 3)).sum()
         if fresh > 1 or not blocks:
             blocks.append(block)
-        if (lively := lively + fresh) >= _ENOUGH_ROWS or len(blocks) > 4:
+        lively = lively + fresh
+        if lively >= _ENOUGH_ROWS or len(blocks) > 4:
             break
     if sum(block.shape[1] for block in blocks) < 2:
         raise Unreadable("has fewer than two samples of x, y and z. Give one row per sample.")

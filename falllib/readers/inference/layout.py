@@ -35,10 +35,13 @@ def infer_layout(table: Table, overrides: Overrides) -> Layout:
         overrides = overrides.over(table.stated)
     timing, columns = _timing_and_columns(table, head, overrides)
     check_rate(rate_hz := timing.pace.rate_hz)
-    acc, gain, warnings = stack(head, columns.acc), 1.0, list(timing.warnings)
+    acc = stack(head, columns.acc)
+    gain = 1.0
+    warnings = list(timing.warnings)
     added = ""
     if columns.gravity:
-        gravity, added = stack(head, columns.gravity), f" plus {table.label(*columns.gravity)}"
+        gravity = stack(head, columns.gravity)
+        added = f" plus {table.label(*columns.gravity)}"
         if table.movement_in_g and np.nanmax(np.abs(acc)) < 16:
             gain = units.guess(float(np.nanmedian(magnitude(gravity)))) or 1.0
             warnings.append("falllib assumes that the movement is in g, and the gravity in m/s²")
@@ -53,10 +56,12 @@ def infer_layout(table: Table, overrides: Overrides) -> Layout:
             f"the sampling rate is only {rate_hz:.3g} Hz, so impacts may be missed. Record at "
             f"{limits.GOOD_RATE_HZ} Hz or more"
         )
-    unit, per_dps = units.unit_name(per_g), None
+    unit = units.unit_name(per_g)
+    per_dps = None
     text = f"acceleration from {table.label(*columns.acc)}{added} in {unit} ({how}); "
     text += timing.description
-    if gyro := columns.gyro:
+    gyro = columns.gyro
+    if gyro:
         per_dps = units.gyro_scale(
             stack(head, gyro), acc, rate_hz, table.names[gyro[0]], overrides.gyro_units
         )
@@ -80,7 +85,9 @@ def _timing_and_columns(table: Table, head: Head, overrides: Overrides) -> tuple
     """
     time, columns = by_request(table, overrides.columns) if overrides.columns else (None, None)
     likely = columns.acc if columns else next(iter(named_sensors(table)["acc"]), ())
-    rate_hz, clock, held = overrides.rate_hz, None, None
+    rate_hz = overrides.rate_hz
+    clock = None
+    held = None
     channel_time = own_clock(table, head, likely)
     if time is not None or not (columns and rate_hz):  # else the user asks to ignore the times
         time = channel_time if time is None else time

@@ -24,7 +24,8 @@ _SPELLINGS = {
     "min": r"min|minutes",
     "days": r"days",
 }
-YEAR_2000_S, _YEAR_2100_S = 946_684_800, 4_102_444_800
+YEAR_2000_S = 946_684_800
+_YEAR_2100_S = 4_102_444_800
 COUNTER_BITS = (16, 24, 31, 32)
 _RESTART_ROWS = 10  # fewer rows cannot show whether a clock has started again
 
@@ -56,8 +57,10 @@ def named_unit(name: str) -> str | None:
 
 def time_unit(stamps: FloatArray, name: str) -> str:
     """From the column's name, else from where the stamps start and how they step."""
-    (step, _), first = typical_steps(stamps), stamps[0]
-    if unit := named_unit(name):
+    (step, _) = typical_steps(stamps)
+    first = stamps[0]
+    unit = named_unit(name)
+    if unit:
         # A sketch that changed from millis() to micros(). Nobody samples movement so rarely.
         return "µs" if unit == "ms" and 1e4 <= step < 1e5 and first < 2**32 else unit
     if 6.3e17 < first < 6.7e17:  # .NET counts from the year 1
@@ -123,7 +126,8 @@ def rate_in_title(title: str) -> float | None:
     labelled = rf"{label}(?:[ _(\[]*hz[)\]]?)?[\s:=,;\"]*{number}(?![\d.,]*\s*(?:k|ms))"
     title = re.sub(r"(?m)^.*(cut.?off|baud|bandwidth|pass).*", "", title.lower())
     for pattern in (labelled, rf"\bat {number} ?hz", rf"{number} ?hz"):
-        if found := {float(text.replace(",", ".")) for text in re.findall(pattern, title)}:
+        found = {float(text.replace(",", ".")) for text in re.findall(pattern, title)}
+        if found:
             return found.pop() if len(found) == 1 else None
     return None
 
@@ -188,7 +192,8 @@ def typical_steps(stamps: FloatArray) -> tuple[float, float]:
     size = max(1, min(250, len(steps) // 5))
     while len(steps):
         runs = steps[: len(steps) // size * size].reshape(-1, size)
-        mean, longest = np.median(runs.mean(axis=1)), np.median(runs.max(axis=1))
+        mean = np.median(runs.mean(axis=1))
+        longest = np.median(runs.max(axis=1))
         if mean > 0 and (longest < mean * size / 2 or size < 3 or size == len(steps)):
             return float(mean), float(longest)
         if size == len(steps):

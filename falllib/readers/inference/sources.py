@@ -41,9 +41,11 @@ def refuse_new_source(table: Table, used: Sequence[int], *, calendar: bool) -> N
     The last of the ``used`` columns is the clock.
     """
     suspect = _SOURCE.fullmatch if calendar else _NO_TRIAL.match
-    if others := [c for c in _others(table, used) if suspect(plain(table.names[c]))]:
+    others = [c for c in _others(table, used) if suspect(plain(table.names[c]))]
+    if others:
         for block in table.blocks([used[-1], *others]):
-            steps, labels = np.diff(block[0]), block[1:]
+            steps = np.diff(block[0])
+            labels = block[1:]
             restarts = steps * len(steps) < -20 * np.nansum(np.abs(steps))  # not mere disorder
             changes = np.diff(labels) != 0
             steady = (changes.sum(axis=1) < len(steps) / 40) & (labels % 1 == 0).all(axis=1)
@@ -55,7 +57,8 @@ def _others(table: Table, used: Sequence[int]) -> list[int]:
 
 
 def _interleaves(marks: FloatArray, samples: FloatArray) -> bool:
-    changes, order = np.diff(marks) != 0, np.argsort(marks, kind="stable")
+    changes = np.diff(marks) != 0
+    order = np.argsort(marks, kind="stable")
     if changes.sum() < max(6, len(marks) / 50, len(set(marks))):  # or no mark comes back
         return False
     across = np.diff(samples, axis=0)[changes]

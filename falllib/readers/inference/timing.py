@@ -42,15 +42,18 @@ def infer_timing(table: Table, head: Head, clock: Clock | None, rate_hz: float |
     titled_hz = paces.rate_in_title(table.title)
     if clock is None:
         return _by_rate(table, rate_hz)
-    name, stamps = table.label(clock.columns[0]), table.stamps.get(clock.columns[0])
-    every, stated_hz = _clock_values(table, head, clock), rate_hz or titled_hz
+    name = table.label(clock.columns[0])
+    stamps = table.stamps.get(clock.columns[0])
+    every = _clock_values(table, head, clock)
+    stated_hz = rate_hz or titled_hz
     values = paces.longest_run(every)
     unit = paces.unit_at_rate(values, stated_hz) if stated_hz else None
     if unit is None and (rate_hz or (titled_hz and (np.diff(values) == 1).all())):
         return _by_rate(table, rate_hz, ignoring=name)
     _refuse_false_clocks(table, values, name)
     unit = "s" if stamps or clock.kind == "parts" else unit or paces.time_unit(values, name)
-    pace, time_s = paces.measure_pace(values * SECONDS[unit]), every * SECONDS[unit]
+    pace = paces.measure_pace(values * SECONDS[unit])
+    time_s = every * SECONDS[unit]
     pace.rate_hz = table.even_hz or pace.rate_hz
     if pace.bursty and pace.gap_s > _COARSEST_GAP_S:
         if stated_hz:
@@ -60,7 +63,8 @@ def infer_timing(table: Table, head: Head, clock: Clock | None, rate_hz: float |
             "the rate with --rate."
         )
     kind = "as date and time" if stamps else f"in {unit}"
-    kind += " since the row before" * (clock.kind == "steps")
+    if clock.kind == "steps":
+        kind += " since the row before"
     how = f"time from {name} {kind}, {pace.rate_hz:g} Hz{' in bursts' if pace.bursty else ''}"
     timing = Timing(pace, how, clock, SECONDS[unit], stamps, _lateness(time_s, pace))
     timing.first_s = first_s = time_s[:100].min() + timing.late_s
@@ -91,7 +95,8 @@ def written_on_change(
     """The timing of a logger that writes nothing while nothing changes, if the file says so: by
     a deadband in its title, or by an index whose holes open where all is calm.
     """
-    holds_s, index = paces.holding_in_title(table.title), find_index(table, head)
+    holds_s = paces.holding_in_title(table.title)
+    index = find_index(table, head)
     counter = None if index is None else Clock((index,))
     clock = clock or counter
     by_index = clock == counter
@@ -99,7 +104,8 @@ def written_on_change(
     if not (clock and (holds_s or counter)) or (by_index and not stated_hz):
         return None
     steps = np.diff(stamps := clock.of_head(head))
-    if len(forward := steps[steps > 0]) < 10:
+    forward = steps[steps > 0]
+    if len(forward) < 10:
         return None
     step = np.median(forward[forward < 1.5 * np.percentile(forward, 5)])
     signals = named_axes(table) or set(head) - {index, *clock.columns}
@@ -110,7 +116,8 @@ def written_on_change(
     else:  # as it would be if every sample were written
         even = np.nanmin(stamps) + step * np.arange(len(stamps))
         timing = infer_timing(table, {clock.columns[0]: even}, Clock(clock.columns[:1]), rate_hz)
-    timing.clock, timing.pace.holds_s = clock, holds_s or np.inf
+    timing.clock = clock
+    timing.pace.holds_s = holds_s or np.inf
     timing.description += "; each value is repeated until the next row"
     return timing
 
@@ -119,7 +126,8 @@ def _skips_when_calm(samples: FloatArray, periods: FloatArray) -> bool:
     """Lost rows would leave larger changes across their holes. A deadband leaves smaller ones, or
     none anywhere that is much smaller.
     """
-    holes, whole = periods > 1.5, np.abs(periods - periods.round()) < 0.2
+    holes = periods > 1.5
+    whole = np.abs(periods - periods.round()) < 0.2
     if holes.mean() < 0.02 or whole.mean() < 0.95:
         return False
     changes = np.abs(np.diff(samples, axis=0)).max(axis=1)
@@ -128,7 +136,8 @@ def _skips_when_calm(samples: FloatArray, periods: FloatArray) -> bool:
 
 
 def _by_rate(table: Table, rate_hz: float | None, ignoring: str = "") -> Timing:
-    if not (stated_hz := rate_hz or paces.rate_in_title(table.title)):
+    stated_hz = rate_hz or paces.rate_in_title(table.title)
+    if not stated_hz:
         raise Unreadable(
             "has no time column that falllib can read, and does not state its sampling rate. Give "
             "the rate with --rate."
@@ -149,7 +158,8 @@ def _clock_values(table: Table, head: Head, clock: Clock) -> FloatArray:
     rows = np.array([*head.values(), clock.of_head(head)])
     rows = rows[:, np.isfinite(rows[-1])]
     rows = rows[:, ~repeats(rows)] if (np.diff(rows[-1]) < 0).any() else rows
-    values, stamps = rows[-1], table.stamps.get(clock.columns[0])
+    values = rows[-1]
+    stamps = table.stamps.get(clock.columns[0])
     if stamps and stamps.wraps_at_s:
         values = np.unwrap(values, period=stamps.wraps_at_s)
     repeated = np.diff(values) == 0

@@ -48,7 +48,8 @@ def acceleration_scale(
         raise Unreadable(
             "has each axis on a separate row. Put x, y and z of each sample on one row."
         )
-    if not len(rows := gravity.measured(acc)):
+    rows = gravity.measured(acc)
+    if not len(rows):
         raise Unreadable(
             "has no acceleration samples, only zeros or empty cells. Check the sensor."
         )
@@ -102,7 +103,8 @@ def acceleration_scale(
 
 
 def _inferred(rows: FloatArray, level: float, rate_hz: float) -> Scale:
-    if not (per_g := guess(level)):
+    per_g = guess(level)
+    if not per_g:
         raise Unreadable(
             f"has a magnitude at rest of {level:.4g}, which fits no usual unit. If the values have "
             "an offset, subtract it. If they include gravity, give the number of counts per g with "
@@ -138,7 +140,8 @@ def gyro_scale(
 ) -> float | None:
     """How many of its unit make 1 deg/s; None if nothing shows it."""
     choices = "deg/s, rad/s or the counts per deg/s"
-    if stated := _stated(_GYRO_SPELLINGS, name, given, "--gyro-units", choices):
+    stated = _stated(_GYRO_SPELLINGS, name, given, "--gyro-units", choices)
+    if stated:
         return stated
     measured = gravity.turning_scale(gyro, acc, rate_hz)
     tolerances = {1.0: 3, math.pi / 180: 3} | dict.fromkeys(_COUNTS_PER_DPS, 1.25)

@@ -48,9 +48,11 @@ def export_c(model: Any, out: PathLike) -> list[Path]:
     ['fall_detector.h', 'fall_detector.c', 'replay.c']
     """
     detector = as_model(model)
-    name, gyro = registered_name(detector, Exportable, "exported to C"), "gyro" in detector.sensors
+    name = registered_name(detector, Exportable, "exported to C")
+    gyro = "gyro" in detector.sensors
     card = in_force(detector.card_ | {"threshold": detector.threshold_})
-    look, source = detector.front_end.look, detector.c_source()
+    look = detector.front_end.look
+    source = detector.c_source()
     values = {
         "name": name,
         "version": __version__,

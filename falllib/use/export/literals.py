@@ -32,12 +32,14 @@ def c_comment(text: str) -> str:
 
 def c_trees(trees: Trees) -> dict[str, object]:
     """Nodes depth first: a left child follows its parent, so only the right needs a link."""
-    order, waiting = [], trees.roots[::-1].tolist()
+    order = []
+    waiting = trees.roots[::-1].tolist()
     while waiting:
         order.append(node := waiting.pop())
         if trees.feature[node] != LEAF:
             waiting += [trees.right[node], trees.left[node]]
-    place, leaf = np.argsort(order), trees.feature[order] == LEAF
+    place = np.argsort(order)
+    leaf = trees.feature[order] == LEAF
     to_right = np.where(leaf, 0, place[trees.right[order]] - np.arange(len(order)))
     return {
         "tree_count": len(trees.roots),

@@ -75,12 +75,15 @@ def calibrate(model: Any, dataset: Data | Recording, *, false_alarms_per_hour: f
         raise FalllibError("Calibrating needs a fitted detector with scores. Use falllib.train.")
     if not is_positive(false_alarms_per_hour):
         raise FalllibError(f"The budget is {false_alarms_per_hour!r}. Give a rate above 0.")
-    budget, card = float(false_alarms_per_hour), outside.optional(model, "card_")
+    budget = float(false_alarms_per_hour)
+    card = outside.optional(model, "card_")
     data = with_plain_files(dataset, placement=card.get("placement"))
     data = checks.worn_as_intended(model, data)
-    if reason := skip_reason(model, data):
+    reason = skip_reason(model, data)
+    if reason:
         raise FalllibError(f"This model {reason}. Choose another model.")
-    if untimed := [each.name for each in data if not each.timed]:
+    untimed = [each.name for each in data if not each.timed]
+    if untimed:
         raise FalllibError(
             f"{untimed[0]} does not say how long the sensor was worn. Use other data."
         )
@@ -92,7 +95,8 @@ def calibrate(model: Any, dataset: Data | Recording, *, false_alarms_per_hour: f
 
     threshold = threshold_within(traces, budget, model.threshold_)
     counts = pd.DataFrame(traces.minus(threshold).tally())
-    hours, needed = counts.hours.sum(), _LEAST_ALARMS / budget
+    hours = counts.hours.sum()
+    needed = _LEAST_ALARMS / budget
     if hours < needed:
         warnings.warn(
             f"{hours:.2g} h without falls are too few to support {budget:.3g} false alarms an "
@@ -133,7 +137,8 @@ def _replay(model: Any, recording: Recording, data: Dataset) -> Traces:
 
 def with_plain_files(data: Any, placement: str | None = None, **options: Any) -> list[Dataset]:
     """Datasets as they are, and all else as ordinary wear, unless its labels mark a fall."""
-    datasets, recordings = [], []
+    datasets = []
+    recordings = []
     for item in data if isinstance(data, list | tuple) else [data]:
         if isinstance(item, Recording):
             recordings.append(item)
@@ -169,14 +174,16 @@ def _ordinary_wear(path: Path, options: Options) -> list[Recording]:
 def _expected_sensitivity(
     traces: Traces, budget: float, current: float, card: dict[str, Any]
 ) -> dict[str, Any]:
-    subjects, falls = traces.timeline.each("subject"), traces.timeline.falls
+    subjects = traces.timeline.each("subject")
+    falls = traces.timeline.falls
     if not falls.any():
         try:
             expected = float(figures_at_threshold(card)["sensitivity_pct"])
         except (LookupError, ValueError):
             expected = None
         return {"falls": 0, "sensitivity_pct": expected}
-    people, rows = len(set(subjects)), np.arange(len(subjects))
+    people = len(set(subjects))
+    rows = np.arange(len(subjects))
     folds = (
         subject_folds(subjects, (falls > 0).tolist(), min(10, people)) if people > 1 else 0 * rows
     )

@@ -46,7 +46,7 @@ def in_force(card: dict[str, Any]) -> dict[str, Any]:
     """The card without the figures that belong to other thresholds."""
     moved = card.get("scores_are_at", card["threshold"]) != card["threshold"]
     moved |= card.get("prefers", "balanced") != "balanced"
-    left_out = _OF_OTHER_THRESHOLDS + _SCORES * moved
+    left_out = _OF_OTHER_THRESHOLDS + _SCORES if moved else _OF_OTHER_THRESHOLDS
     return {"expect": expectation(card)} | {k: v for k, v in card.items() if k not in left_out}
 
 
@@ -79,22 +79,26 @@ def _calibration(card: dict[str, Any]) -> str:
         how = "with each person held out" if own["held_out"] else "but nobody could be held out"
         line += f" It caught {own['caught']} of your {own['falls']} falls, {how}"
         if own["sensitivity_pct_low"] is not None:
-            low, high = own["sensitivity_pct_low"], own["sensitivity_pct_high"]
+            low = own["sensitivity_pct_low"]
+            high = own["sensitivity_pct_high"]
             line += f" (95% interval: {low:.0f}% to {high:.0f}%)"
         line += "."
     return line
 
 
 def _held_out(card: dict[str, Any]) -> str:
-    point, where = figures_at_threshold(card), "On other people from its own lab"
-    if labs := len(card["unseen_labs"]):
+    point = figures_at_threshold(card)
+    where = "On other people from its own lab"
+    labs = len(card["unseen_labs"])
+    if labs:
         where = f"It was tested in {labs} labs, each time after training without that lab. There"
     line = (
         f"{where}, it caught {point['sensitivity_pct']:.0f}% of acted falls. It raised "
         f"{point['false_alarms_per_hour']:.1f} false alarms an hour in scripted trials, which have "
         "far more fall-like movements than daily life."
     )
-    if (daily := point.get("false_alarms_per_day")) is not None:
+    daily = point.get("false_alarms_per_day")
+    if daily is not None:
         covers = " and ".join(each["covers"] for each in card["unscripted"])
         line += f" It raised {daily:.1f} per 24 h of {covers}."
     return line

@@ -119,7 +119,8 @@ def _from_document(document: dict[str, Any]) -> Detector:
         _check_value(each.name, detector.get_params()[each.name], each.default)
     _check_value("threshold", document["threshold"], 0.0)
     detector.restore(document["state"])
-    detector.card_, detector.threshold_ = dict(document["card"]), document["threshold"]
+    detector.card_ = dict(document["card"])
+    detector.threshold_ = document["threshold"]
     look = detector.front_end.look
     if detector.name != name or not max(2, look.hop) <= look.memory:
         raise ValueError("its parameters do not fit its detector")

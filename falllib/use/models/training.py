@@ -71,20 +71,26 @@ def train(
             f"{detector!r} cannot be trained to a file. Use one of {', '.join(able_to(Storable))}."
         )
     ((name, detector),) = named([detector]).items()
-    detector, data = with_budget(name, detector, false_alarms_per_hour), as_datasets(dataset)
-    if reason := skip_reason(detector, data):
+    detector = with_budget(name, detector, false_alarms_per_hour)
+    data = as_datasets(dataset)
+    reason = skip_reason(detector, data)
+    if reason:
         raise FalllibError(f"This detector {reason}. Choose another detector or dataset.")
     checks.warn_of_one_person_as_two(data)
     placement = _supported(plain_placement(placement), data)
 
-    labs, people, folds = Plan(), Plan(), _folds(data)
+    labs = Plan()
+    people = Plan()
+    folds = _folds(data)
     if len({each.lab for each in data if each.table.is_fall.any()}) > 1:
         labs.by_lab(name, detector, data)
     if folds:
         people.in_folds(name, detector, data, folds)
     people.add(Label(name, ""), detector, list(map(Subset.whole, data)), [])
-    outcomes, first = run_trials([*labs.trials, *people.trials], "Training"), len(labs.trials)
-    unseen, held_out = summarise(labs, outcomes[:first]), summarise(people, outcomes[first:])
+    outcomes = run_trials([*labs.trials, *people.trials], "Training")
+    first = len(labs.trials)
+    unseen = summarise(labs, outcomes[:first])
+    held_out = summarise(people, outcomes[first:])
 
     fitted = outcomes[-1].model
     if isinstance(fitted, Placeable):
@@ -114,7 +120,8 @@ def train(
         "falllib": __version__,
         "curve": _as_lines(curve, threshold),
     }
-    if daily := card["unscripted"]:
+    daily = card["unscripted"]
+    if daily:
         false, hours = (sum(each[key] for each in daily) for key in ("false_alarms", "hours"))
         balanced = card["operating_points"].get("balanced", {})
         balanced["false_alarms_per_day"] = round(24 * false / hours, 2)
@@ -173,7 +180,8 @@ def _operating_points(curve: pd.DataFrame, threshold: Any) -> dict[str, Any]:
     """
     if curve.empty:
         return {}
-    shifts, false = curve.index, curve.false_alarms_per_hour
+    shifts = curve.index
+    false = curve.false_alarms_per_hour
     quieter = shifts[(shifts > 0) & (false <= false[0] / _FACTOR)]
     keener = shifts[(shifts < 0) & (false <= max(false[0], 0.4) * _FACTOR)]
     chosen = [*quieter, shifts[-1]][0], 0, [*keener, *shifts[shifts < 0][-1:], 0][0]

@@ -48,7 +48,8 @@ class Procedure:
 
     def cancel(self) -> None:
         """The wearer is well. With no countdown running, this does nothing."""
-        waiting, self._waiting = self._waiting, []
+        waiting = self._waiting
+        self._waiting = []
         for fall, _ in waiting:
             self.learn(fall)
             self._tell("cancelled", fall)
@@ -60,11 +61,14 @@ class Procedure:
     def alert(self, fall: Fall, reason: str, *, test: bool = False) -> None:
         """The id stays the same over all attempts to deliver it, so a receiver can drop repeats."""
         text = "TEST, nobody has fallen. Fall alert" if test else "Fall detected"
-        text += f" at {self.position}" * bool(self.position)
+        if self.position:
+            text += f" at {self.position}"
         text += f" on {fall.clock:%Y-%m-%d %H:%M:%S}" if fall.clock else ""
         text += f" ({reason})."
-        text += f" {DROPPED.capitalize()}." * fall.probable_drop
-        text += " The wearer seems to have got up." * (fall.time_s in self._risen)
+        if fall.probable_drop:
+            text += f" {DROPPED.capitalize()}."
+        if fall.time_s in self._risen:
+            text += " The wearer seems to have got up."
         about = {"id": uuid.uuid4().hex, **self._about(fall), "position": self.position}
         self.emit({"event": "alert", **about, "reason": reason, "text": text, "test": test})
 

@@ -39,12 +39,15 @@ class Watch:
 
     def __post_init__(self) -> None:
         self._scanner: Scanner | None = None
-        self._heard, self._silent, self._not_worn = time.monotonic(), False, False
+        self._heard = time.monotonic()
+        self._silent = False
+        self._not_worn = False
         self._garbled_to_report = 1
         self._raised_early: list[Fall] = []
 
     def live(self, overrides: Overrides) -> None:
-        inputs, reader = Inputs(), LiveReader(overrides)
+        inputs = Inputs()
+        reader = LiveReader(overrides)
         self.can_cancel = inputs.has_keyboard
         with naming("stdin"):
             while not (inputs.ended or self.stopped):
@@ -59,8 +62,10 @@ class Watch:
         self._end(reader.garbled, reader.warnings)
 
     def replay(self, path: str, overrides: Overrides, speed: float) -> None:
-        reading, inputs = Reading(path, overrides), Inputs(keyboard_only=True)
-        self.can_cancel, started = inputs.has_keyboard, time.monotonic()
+        reading = Reading(path, overrides)
+        inputs = Inputs(keyboard_only=True)
+        self.can_cancel = inputs.has_keyboard
+        started = time.monotonic()
         self._begin(path, reading.layout)
         step = max(1, round(reading.rate_hz * (_TICK_S * speed or 60)))
         for first, samples in (each for chunk in reading.chunks() for each in _cut(*chunk, step)):
@@ -106,7 +111,8 @@ class Watch:
         if any(len(samples) for _, samples in chunks):
             if self._silent:
                 self._tell("resumed")
-            self._heard, self._silent = time.monotonic(), False
+            self._heard = time.monotonic()
+            self._silent = False
         self._take_live(reader, chunks)
 
     def _take_live(self, reader: LiveReader, chunks: list[Chunk]) -> None:
@@ -120,7 +126,8 @@ class Watch:
 
     def _take(self, first: int, samples: FloatArray) -> None:
         assert self._scanner
-        if (gap_s := round(first / self._rate_hz - self._time_s, 2)) > 0:
+        gap_s = round(first / self._rate_hz - self._time_s, 2)
+        if gap_s > 0:
             self._tell("gap", duration_s=gap_s)
         minute = round(60 * self._rate_hz)
         for start, part in _cut(first, samples, minute):

@@ -16,8 +16,11 @@ from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.web import asked_pause_s, cause_of
 from falllib.use.monitor.procedure import Emit
 
-PATIENCE_S, FIRST_PAUSE_S = 600.0, 0.5
-_LONGEST_OWN_PAUSE_S, _LONGEST_PAUSE_S, _TIMEOUT_S = 30, 60, 10
+PATIENCE_S = 600.0
+FIRST_PAUSE_S = 0.5
+_LONGEST_OWN_PAUSE_S = 30
+_LONGEST_PAUSE_S = 60
+_TIMEOUT_S = 10
 
 
 class Webhook:
@@ -28,7 +31,8 @@ class Webhook:
             raise FalllibError(
                 "The value of --webhook is not a web address. Give one like https://host/path."
             )
-        self._url, self._emit = url, emit
+        self._url = url
+        self._emit = emit
         self._deliveries: list[threading.Thread] = []
         self.failed = False
 
@@ -45,7 +49,8 @@ class Webhook:
             delivery.join()
 
     def _deliver(self, url: str, alert: dict[str, Any]) -> None:
-        body, deadline = alert | for_chats(alert["text"], url), time.monotonic() + PATIENCE_S
+        body = alert | for_chats(alert["text"], url)
+        deadline = time.monotonic() + PATIENCE_S
         for attempt in count(1):
             outcome = {"id": alert["id"], "time_s": alert["time_s"], "attempts": attempt}
             cause, asked_s = _post(url, body)
