@@ -1,12 +1,14 @@
-"""Rebuild the shipped models from the real datasets: ``make models``."""
+"""Rebuild the shipped models from the real datasets: ``make models``, or only those named."""
 
+import sys
 from typing import Any
 
 import falllib
 from falllib._plumbing.files import PACKAGE
+from falllib.detectors import ImpactNet
 from falllib.evaluation.labs import DATASETS, UNTOUCHED
 from falllib.use.models.card import expectation
-from falllib.use.models.store import PLACEMENTS
+from falllib.use.models.store import QUICKER, SHIPPED_MODELS
 
 
 def everyday(model: Any, placement: str) -> list[dict[str, Any]]:
@@ -19,8 +21,10 @@ def everyday(model: Any, placement: str) -> list[dict[str, Any]]:
 
 if __name__ == "__main__":
     # One fit serves every placement; after the first, the cache gives it back.
-    for placement in PLACEMENTS:
-        model = falllib.train("impact-net", DATASETS, placement=placement)
+    for name in sys.argv[1:] or SHIPPED_MODELS:
+        placement = QUICKER.get(name, name)
+        detector = ImpactNet(wait_s=2.0) if name in QUICKER else ImpactNet()
+        model = falllib.train(detector, DATASETS, placement=placement)
         model.card_["everyday"] = everyday(model, placement)
-        falllib.save_model(model, PACKAGE / "use" / "models" / f"{placement}.json")
-        print(f"{placement}: {expectation(model.card_)}")
+        falllib.save_model(model, PACKAGE / "use" / "models" / f"{name}.json")
+        print(f"{name}: {expectation(model.card_)}")

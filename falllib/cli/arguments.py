@@ -219,7 +219,8 @@ def _export(parser: ArgumentParser) -> None:
         nargs="?",
         default="waist",
         metavar="MODEL",
-        help="a model file, or waist (default), chest, pocket or wrist",
+        help="a model file, or waist (default), chest, pocket, wrist, waist-2s, chest-2s or "
+        "pocket-2s",
     )
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the C files")
     _threshold_options(parser)
@@ -314,7 +315,8 @@ def _model_options(parser: ArgumentParser) -> Any:
         "--model",
         type=Path,
         metavar="FILE",
-        help="use a model file from `falllib train` or `falllib calibrate`",
+        help="use a model file from `falllib train` or `falllib calibrate`, or one of the quicker "
+        "models waist-2s, chest-2s and pocket-2s",
     )
     return either
 

@@ -110,6 +110,6 @@ def _everyday(card: dict[str, Any]) -> str:
         raise LookupError
     false, hours = (sum(row[key] for row in card["everyday"]) for key in ("false_alarms", "hours"))
     return (
-        f"In a final test on everyday activity and sport, it raised {false} false alarms in "
-        f"{hours:.1f} h ({false / hours:.1f} an hour)."
+        f"In another test, of a few everyday activities and no falls, it raised {false} false "
+        f"alarms in {hours:.1f} h ({false / hours:.1f} an hour). That is no bound for daily life."
     )

@@ -15,6 +15,9 @@ from falllib.detectors.registry import DETECTORS, able_to
 from falllib.use.models import card
 
 PLACEMENTS = ("waist", "chest", "pocket", "wrist")
+QUICKER = {f"{placement}-2s": placement for placement in PLACEMENTS[:3]}
+"""Models that wait 2 s, with their placements. At the wrist, that wait missed more falls."""
+SHIPPED_MODELS = (*PLACEMENTS, *QUICKER)
 _VERSION = 3  # earlier versions have the same layout, with fewer detectors and parameters
 _ANY = (-1e30, 1e30)  # what a device's single precision holds with ease
 # These become array sizes, in Python and in C.
@@ -29,6 +32,7 @@ def load_model(
     Parameters
     ----------
     model : {"waist", "chest", "pocket", "wrist"} or path
+        ``"waist-2s"``, ``"chest-2s"`` and ``"pocket-2s"`` decide 2 s after an impact, not 3.4 s.
     prefer : {"fewer-false-alarms", "balanced", "fewer-misses"}, optional
         Use one of the three thresholds in its card.
     threshold : float, optional
@@ -45,10 +49,13 @@ def load_model(
     >>> model.card_["placement"], model.card_["threshold"]
     ('wrist', 2.0)
     """
-    path = Path(__file__).with_name(f"{model}.json") if model in PLACEMENTS else Path(model)
+    is_shipped = str(model) in SHIPPED_MODELS and (
+        isinstance(model, str) or not Path(model).exists()
+    )
+    path = Path(__file__).with_name(f"{model}.json") if is_shipped else Path(model)
     if not path.exists():
         raise FalllibError(
-            f"There is no model {str(model)!r}. Give a file, or one of {', '.join(PLACEMENTS)}."
+            f"There is no model {str(model)!r}. Give a file, or one of {', '.join(SHIPPED_MODELS)}."
         )
     remedy = "Restore it, or make one with `falllib train`."
     detector = read_stored(path, "model", _VERSION, remedy, _from_document)
