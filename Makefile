@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PUBLIC := all sisfall fallalld umafall imufd smartfallmm wedafall tfall hapt ichi14 exam-stress \
 	dsads uschad motionsense erciyes
 
-.PHONY: study test test-real test-sample lab bench device ablation wait calibration smartfallmm coverage spread models refresh redraw snapshots diffs
+.PHONY: study test test-real test-sample test-browser test-try-it lab bench device ablation wait calibration smartfallmm coverage spread models refresh redraw snapshots diffs
 
 # Run the notebooks. DATASET=sisfall downloads SisFall, and DATASET=all everything; ARGS go to `falllib study`.
 study: $(VENV)/.study
@@ -30,8 +30,16 @@ test-sample: $(VENV)/.test
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-cell-timeout 1800 \
 		notebooks/0[124569]_*.ipynb tests/real_data.py
 
+# The results pages and JupyterLab in a real browser. Needs Chromium on the PATH.
+test-browser: $(VENV)/.browser
+	$(BIN)/pytest tests/browser.py
+
+# Each notebook's "Try it", done as it is written. DATASET=sisfall does them on real data.
+test-try-it: $(VENV)/.test
+	TRY_IT_DATASET="$(DATASET)" FALLLIB_JOBS=1 $(BIN)/pytest -n 2 tests/try_it.py
+
 lab: $(VENV)/.study
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab --config=.jupyter/lab.py $(ARGS)
 
 # The measurements behind the docs. OUT=figures replaces the committed tables.
 bench: $(VENV)/.bench
@@ -81,6 +89,7 @@ $(BIN)/python:
 
 EXTRA_study := minirocket
 EXTRA_test := test
+EXTRA_browser := browser
 EXTRA_bench := bench
 .PRECIOUS: $(VENV)/.%
 $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python

@@ -22,7 +22,7 @@ from falllib.evaluation.tables import summarise
 from falllib.evaluation.trials import Trial
 from falllib.features.frame import in_own_frame, with_jerk, with_magnitude
 from falllib.signal import FloatArray
-from falllib.studies import unseen
+from falllib.studies import ranking, unseen
 
 MATCHED_PER_HOUR = {"waist": 1.0, "chest": 2.0, "pocket": 5.0, "wrist": 2.5}
 
@@ -60,7 +60,7 @@ class Lesser(Ensemble):
         return frame(windows) if self.idea == "the jerk" else with_jerk(frame(windows), windows)
 
 
-def ablate(data: Sequence[Dataset]) -> pd.DataFrame:
+def ablate(data: Sequence[Dataset]) -> Evaluation:
     ideas = ["the network", "the trees", "its own frame", "the jerk"]
     ideas += ["the placement", "hard negatives"]
     variants = {
@@ -81,7 +81,10 @@ def ablate(data: Sequence[Dataset]) -> pd.DataFrame:
             train = [each for each in data if each.lab not in labs]
             train = [each for each in train if not (each.unscripted and "unscripted" in name)]
             plan.transfer(name, detector, train, [each for each in data if each.lab in labs])
-    results = summarise(plan, run_trials(plan.trials, "Ablation", n_jobs=-1))
+    return summarise(plan, run_trials(plan.trials, "Ablation", n_jobs=-1))
+
+
+def means(results: Evaluation) -> pd.DataFrame:
     table = pd.DataFrame({place: matched(results, place) for place in MATCHED_PER_HOUR})
     daily = unseen.per_day(results).set_index("detector").false_alarms_per_day
     return table.join(daily).rename_axis("variant").reset_index()
@@ -141,4 +144,7 @@ if __name__ == "__main__":
     report(pd.concat(map(pd.DataFrame, profiles)), "impact_net/profiles")
     said = pd.concat(map(pd.DataFrame, aftermaths)).groupby(["test", "gets_up"]).said_up
     report(said.agg(falls="size", said_up="sum").reset_index(), "impact_net/aftermath")
-    report(ablate(datasets), "impact_net/ablation")
+    ablated = ablate(datasets)
+    report(means(ablated), "impact_net/ablation")
+    by_lab = ranking.by_test(ablated)[["detector", "placement", "lab", "caught_pct"]]
+    report(by_lab, "impact_net/ablation_by_lab")

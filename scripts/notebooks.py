@@ -2,6 +2,7 @@
 
 refresh [NOTEBOOK...]    rerun on real data, into notebooks/ and figures/
 redraw [NOTEBOOK...]     the same from the committed counts, without data or training
+pages [NOTEBOOK...]      after an edit of their Markdown: copy them for the results pages
 """
 
 import re
@@ -22,7 +23,8 @@ from falllib._plumbing.files import write_text
 from falllib.datasets.catalog import source_of
 from falllib.datasets.places import require
 from falllib.evaluation.comparison import BY_SUBJECT, COMMITTED, COMMITTED_BY_LAB
-from falllib.notebook.answers import saved_answer
+from falllib.notebook import real_run
+from falllib.notebook.answers import LEAD, QUOTED, saved_answer
 from falllib.notebook.runner import Runner
 from falllib.notebook.sources import find_notebooks, needs
 from scripts import counts
@@ -31,8 +33,6 @@ from scripts.outputs import WIDGET, WIDGET_TEXT, first_difference, folder_differ
 
 ROOT = Path(__file__).parents[1]
 FIGURES = ROOT / "figures"
-LEAD = "**On the real data:** "
-QUOTED = re.compile(f"^> {re.escape(LEAD)}(.*(?:\n>.*)*)\n\n", re.M)
 # Without training, a notebook needs only the name of its dataset.
 _NO_DATA = """import numpy, pandas, falllib.datasets
 dataset = falllib.datasets.Dataset("sisfall", "waist", pandas.DataFrame(), numpy.empty((2, 0, 3)))
@@ -62,6 +62,11 @@ def redraw(names: list[str]) -> None:
             _commit(path, from_counts)
         elif names:
             raise FalllibError(f"{path.name} has no committed counts. Use refresh.")
+
+
+def copy_for_pages(names: list[str]) -> None:
+    for path in find_notebooks(names):
+        write_text(FIGURES / path.stem / real_run.FILE, real_run.as_text(nbformat.read(path, 4)))
 
 
 def has_counts(path: Path) -> bool:
@@ -113,6 +118,7 @@ def _commit(path: Path, run: Callable[[Path, Path], Any]) -> None:
         shutil.rmtree(target, ignore_errors=True)
         ignored = shutil.ignore_patterns("*.ipynb", "*.json", "*.pdf", "device")
         shutil.copytree(folder, target, ignore=ignored)
+    copy_for_pages([path.stem])
     if (by_subject := target / "by_subject.csv").exists():
         shutil.copy(by_subject, COMMITTED)  # it ships in the wheel
     if path.stem == "10_unseen_labs":
@@ -161,7 +167,7 @@ def _with_outputs(source: Path, executed: Path) -> Any:
         {cell.id: cell for cell in nbformat.read(executed, 4).cells},
     )
     for count, cell in enumerate((c for c in notebook.cells if c.cell_type == "code"), 1):
-        cell.outputs = [output for output in ran[cell.id].outputs if output.get("name") != "stderr"]
+        cell.outputs = list(filter(None, map(_only_our_warnings, ran[cell.id].outputs)))
         cell.execution_count = count
         for output in cell.outputs:
             if "execution_count" in output:
@@ -171,6 +177,14 @@ def _with_outputs(source: Path, executed: Path) -> Any:
     return notebook
 
 
+def _only_our_warnings(output: Any) -> Any:
+    """Of stderr. Other lines there are progress bars, or name paths of this machine."""
+    if output.get("name") != "stderr":
+        return output
+    output.text = "".join(re.findall(r"(?m)^warning: .*\n", output.text))
+    return output if output.text else None
+
+
 if __name__ == "__main__":
     try:
         match sys.argv[1:]:
@@ -178,6 +192,8 @@ if __name__ == "__main__":
                 refresh(names)
             case ["redraw", *names]:
                 redraw(names)
+            case ["pages", *names]:
+                copy_for_pages(names)
             case _:
                 sys.exit(__doc__)
     except FalllibError as error:

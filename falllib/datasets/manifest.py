@@ -3,6 +3,8 @@
 import gzip
 import hashlib
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -43,6 +45,17 @@ def set_aside(source: Source, tree: FileTree) -> set[str]:
     if missing or os.environ.get("FALLLIB_ALL_FILES") == "1":
         return set()
     return {name for name in known if name in tree and not known[name].committed}
+
+
+@contextmanager
+def every_file() -> Iterator[None]:
+    """Within this, no file is set aside."""
+    before = os.environ.get("FALLLIB_ALL_FILES", "0")
+    os.environ["FALLLIB_ALL_FILES"] = "1"
+    try:
+        yield
+    finally:
+        os.environ["FALLLIB_ALL_FILES"] = before
 
 
 def difference_from_committed(source: Source, tree: FileTree) -> str | None:

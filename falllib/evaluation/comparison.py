@@ -169,12 +169,8 @@ def _beside(by_subject: pd.DataFrame, reference: str) -> pd.DataFrame:
 
 
 def _with_gaps(table: pd.DataFrame, found: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    table = table.assign(merit=merit(table))
-    for measure, rows in found.items():
-        columns = rows[["gap", "gap_low", "gap_high", "won", "lost", "verdict"]]
-        columns = columns.rename(columns=lambda name: name.replace("gap", "difference"))
-        table = table.join(columns.add_prefix(f"{measure}_"))
-    return table
+    columns = [gaps.as_differences(rows, measure) for measure, rows in found.items()]
+    return table.assign(merit=merit(table)).join(columns)
 
 
 def _over_labs(rows: pd.DataFrame, data: Sequence[Dataset], reference: str) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from falllib.evaluation.statistics import TAILS, paired_difference
 BETTER = "better"
 WORSE = "worse"
 UNDECIDED = "undecided"
+COLUMNS = ["gap", "gap_low", "gap_high", "won", "lost", "out_of", "verdict"]
 _SAME = 1e-9  # a smaller difference is rounding
 
 
@@ -103,6 +104,7 @@ def over_people(
     >>> over_people(counts).loc["b", ["gap", "lost", "out_of", "verdict"]].tolist()
     [-20.0, 8, 8, 'worse']
     """
+    counts = counts.reset_index(drop=True)
     shares, event = _shares(counts, measure)
     values = shares.groupby([counts.subject, counts[among]], sort=False).mean().unstack()
     values = values[counts[among].unique()]
@@ -114,6 +116,12 @@ def over_people(
     )
     bounds = (pd.Series(each, values.columns) for each in (low, high))
     return _table(values, measure, reference, *bounds)
+
+
+def as_differences(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Named as ``merit_difference`` or ``merit_won``, to stand beside those of other measures."""
+    columns = table[COLUMNS].drop(columns="out_of")
+    return columns.rename(columns=lambda name: f"{measure}_{name.replace('gap', 'difference')}")
 
 
 def _shares(counts: pd.DataFrame, measure: str) -> tuple[pd.Series, float]:
@@ -161,7 +169,8 @@ def _table(
 ) -> pd.DataFrame:
     differences = values.sub(values[reference], axis=0)
     gains = _direction(measure) * differences
-    limit = 100 if measure.endswith("pct") else np.inf
+    is_in_percent = not measure.startswith(("merit", "false_alarms"))
+    limit = 100 if is_in_percent else np.inf
     table = pd.DataFrame({measure: values.mean(), "gap": differences.mean()})
     table["gap_low"] = low.clip(lower=-limit)
     table["gap_high"] = high.clip(upper=limit)

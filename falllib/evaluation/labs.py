@@ -19,6 +19,17 @@ DATASETS = [name for name in dataset_names() if not name.startswith(("hapt", "tf
 # For one final test. No model trains on these, and no design choice follows from their scores.
 UNTOUCHED = dataset_names(untouched=True)
 
+# What a reader must know of each, so as not to pair its result with another test's.
+_NO_TRANSITIONS = (
+    "has no falls, and no trials of sitting down or lying down, so it gives no bound for daily life"
+)
+LACKS = {
+    "erciyes": "has only falls, so it cannot show how often the detector raises a false alarm",
+    "uschad": _NO_TRANSITIONS,
+    "dsads": _NO_TRANSITIONS,
+    "motionsense": _NO_TRANSITIONS,
+}
+
 
 def across_labs(name: str, detector: Any) -> Any:
     """Every detector that can do so also trains on altered copies of the recordings."""

@@ -7,6 +7,8 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
+from falllib.signal import FloatArray
+
 
 class _BlockSums:
     """Algorithm 1: the spread and mean of the newest half window of one axis.
@@ -115,3 +117,13 @@ class OnlineFeatures:
             return None
         pairs = zip(self._halves[0], self._halves[-1], strict=True)
         return [value for left, right in pairs for value in (*left, *right)]
+
+
+def of_one_window(window: FloatArray, *, hop: int, blocks: int) -> dict[str, list[float] | None]:
+    """The features of one window of (samples, 3), by Algorithm 1 and by Welford's method."""
+    found = {}
+    for name, method in {"Algorithm 1": "std", "Welford": "welford"}.items():
+        online = OnlineFeatures(method, hop=hop, blocks=blocks)
+        after_each_sample = [online.push(sample) for sample in window.tolist()]
+        found[name] = after_each_sample[-1]
+    return found

@@ -10,6 +10,9 @@ from falllib._plumbing.files import write_text
 
 ANSWER = "answer.md"
 CONCLUSIONS = "conclusions.csv"
+LEAD = "**On the real data:** "
+QUOTED = re.compile(f"^> {re.escape(LEAD)}(.*(?:\n>.*)*)\n\n", re.M)
+"""The answer from our own run, which a notebook quotes below its question."""
 _OWN = re.compile(r"<!-- about your own file: (.*) -->\n")
 _MARKUP = re.compile(
     r"""(`[^`]*`)  # code is shown as it is

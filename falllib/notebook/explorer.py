@@ -9,6 +9,7 @@ import pandas as pd
 
 from falllib._plumbing.errors import FalllibError
 from falllib.datasets.dataset import Dataset
+from falllib.evaluation.metrics import COUNTS, with_rates
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.protocol import named
 from falllib.evaluation.scheduling import run_trials
@@ -24,6 +25,9 @@ _LISTED = 15
 
 class Explorer:
     """Every score is from a model that never saw the person. Display ``view``.
+
+    ``tallies`` has the counts of the ticked detectors at the sliders' thresholds. ``as_trained``
+    and ``worst_as_trained`` have those of all detectors, whatever the controls say.
 
     Parameters
     ----------
@@ -52,23 +56,35 @@ class Explorer:
         if not self._traces:
             raise FalllibError("No detector here gives scores on this data. Choose others.")
         use_style()
-        wide = {"layout": {"width": "46em"}, "style": {"description_width": "9em"}}
         self.shown = {
-            name: widgets.Checkbox(True, description=name, indent=False) for name in self._traces
+            name: widgets.Checkbox(True, description=name, indent=False, layout={"width": "12em"})
+            for name in self._traces
         }
         self.shifts = {name: self._slider(name) for name in self._traces}
+        self._numbers = {name: widgets.Label() for name in self._traces}
+        half = {"layout": {"width": "49%"}, "style": {"description_width": "7em"}}
         names = [(f"{row.name}: {row.description}", row.Index) for row in data.table.itertuples()]
-        self.recording = widgets.Dropdown(options=names, description="recording", **wide)
-        self.mistakes = widgets.Select(description="worst mistakes", rows=7, **wide)
-        self._screen = widgets.Image(layout={"max_width": "100%"})
-        rows = [widgets.HBox([self.shown[name], self.shifts[name]]) for name in self._traces]
-        self.view = widgets.VBox([*rows, self.recording, self.mistakes, self._screen])
+        self.recording = widgets.Dropdown(options=names, description="recording", **half)
+        self.mistakes = widgets.Dropdown(description="worst mistakes", **half)
+        self._screen = widgets.Image(layout={"max_width": "100%", "object_fit": "contain"})
+        rows = [
+            widgets.HBox([self.shown[name], self.shifts[name], self._numbers[name]])
+            for name in self._traces
+        ]
+        menus = widgets.HBox([self.mistakes, self.recording])
+        self.view = widgets.VBox([*rows, menus, self._screen])
+
         self._rescore()
+        about = data.table[["description"]].assign(test=data.name)
+        counts = [each.join(about).assign(detector=name) for name, each in self.tallies.items()]
+        self.as_trained = pd.concat(counts)
+        self.worst_as_trained = [text for text, _ in self.mistakes.options]
         self.recording.value = self.mistakes.options[0][1] if self.mistakes.options else 0
         self._draw()
         for control in (*self.shown.values(), *self.shifts.values()):
             control.observe(self._rescore, "value")
             control.observe(self._draw, "value")
+        self.recording.observe(self._leave_mistake, "value")
         self.recording.observe(self._draw, "value")
         self.mistakes.observe(self._jump, "value")
 
@@ -86,6 +102,8 @@ class Explorer:
             if self.shown[name].value
         }
         self.tallies = {name: pd.DataFrame(traces.tally()) for name, traces in self._moved.items()}
+        for name, label in self._numbers.items():
+            label.value = _in_words(self.tallies[name]) if name in self.tallies else ""
         worst = sorted(mistake for name in self._moved for mistake in self._mistakes_of(name))
         self.mistakes.value = None  # or new options would select the first, and jump to it
         self.mistakes.options = [(text, row) for _, text, row in worst[:_LISTED]]
@@ -110,10 +128,23 @@ class Explorer:
         if change.new is not None:
             self.recording.value = change.new
 
+    def _leave_mistake(self, change: Any) -> None:
+        """A menu reports only a change, so a mistake must not stay chosen once it is left."""
+        if change.new != self.mistakes.value:
+            self.mistakes.value = None
+
     def _draw(self, _: object = None) -> None:
         row = self.recording.value
         own = {name: traces.take(np.array([row])) for name, traces in self._moved.items()}
         figure = decisions(self._data[row], own, self._curves, self.tallies)
         if self._data.simulated:
-            figure.suptitle("simulated", color="red")
+            figure.text(0.99, 0.99, "simulated", color="red", ha="right", va="top")
         self._screen.value = png(figure)
+
+
+def _in_words(tally: pd.DataFrame) -> str:
+    total = with_rates(tally[COUNTS].sum().to_frame().T).iloc[0]
+    return (
+        f"catches {total.sensitivity_pct:.1f}% ({total.caught:,.0f} of {total.falls:,.0f}), with "
+        f"{total.false_alarms_per_hour:.2f} false alarms per hour"
+    )

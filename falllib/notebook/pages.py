@@ -1,19 +1,16 @@
-"""Web pages that need no network: any page's frame, an executed notebook, and the glossary."""
+"""Web pages that need no network: any page's frame, and the manual."""
 
 import re
-from functools import cache
-from html import escape
-from pathlib import Path
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cache, partial
+from html import escape, unescape
+from pathlib import Path, PurePosixPath
 
 import mistune
-import nbformat
-from latex2mathml.converter import convert
-from nbconvert import HTMLExporter, TemplateExporter
-from nbconvert.filters import Highlight2HTML
 from pygments.formatters import HtmlFormatter
 
-from falllib._plumbing.files import write_text
+from falllib._plumbing.files import replacing, write_text
 from falllib.notebook.sources import SHIPPED
 
 _STYLE = """
@@ -34,61 +31,76 @@ tbody tr:nth-child(odd) { background: #f6f6f6 } tbody tr:target { background: #f
 .notice, .source { font-size: 15px } .source { color: #555 }
 blockquote { margin: 1rem 0; padding-left: .8rem; border-left: 4px solid #ccc }
 @media (max-width: 30rem) { table { font-size: 13px } td, th { padding: .25rem } }
+summary { cursor: pointer; color: #555; margin: .8rem 0 } summary h2 { display: inline; border: 0 }
+.output_stderr pre { background: #fff5ee; padding: .4rem .8rem; white-space: pre-wrap }
 .term { color: inherit; text-decoration: underline dotted #0061a0; text-underline-offset: .2em }
 """
-_MATH = re.compile(r"(\$\$?)([^$]+)\1")
-_LINK_TO_SOURCE = re.compile(r'<a href="([^":#]+\.(?:md|ipynb))(?:#[^"]*)?">(.*?)</a>', re.S)
+_DOCS = SHIPPED / "docs"
+_LINK = re.compile(r'<a href="([^":#]+)(#[^"]*)?">(.*?)</a>', re.S)
+_HEADING = re.compile(r"<h([1-6])>(.*?)</h\1>")
 _GLOSSARY_ROW = re.compile(r"<tr>(\s*<td>(.*?)</td>)")
 
 
-def write_page(out: Path, name: Path | str, title: str, body: str) -> None:
-    """Write ``out/name``. Each page but the index links back to it."""
-    up = "../" * (len(Path(name).parts) - 1)
-    code = HtmlFormatter().get_style_defs(".highlight")
-    back = (
-        f'<p><a href="{up}index.html">Back to the results</a></p>' if name != "index.html" else ""
-    )
-    # Of the project's other pages, only the glossary is here to link to.
-    body = _LINK_TO_SOURCE.sub(
-        lambda link: (
-            f'<a href="{up}glossary.html">{link[2]}</a>' if "glossary" in link[1] else link[2]
-        ),
-        body,
-    )
-    write_text(
-        out / name,
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{code}{_STYLE}</style>\n{back}{body}</html>\n",
-    )
+@dataclass(frozen=True)
+class Site:
+    """The pages in the folder ``out``. Its index has a section for each of ``notebooks``."""
+
+    out: Path
+    notebooks: Collection[str] = ()
+
+    def write_page(self, name: Path | str, title: str, body: str) -> None:
+        """Each page but the index links back to it."""
+        back = f'<p><a href="{_to_top(name)}index.html">Back to the results</a></p>'
+        if name == "index.html":
+            back = ""
+        code_style = HtmlFormatter().get_style_defs(".highlight")
+        write_text(
+            self.out / name,
+            '<!doctype html><html lang="en"><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">'
+            f"<title>{escape(title)}</title><style>{code_style}{_STYLE}</style>\n"
+            f"{back}{body}</html>\n",
+        )
+
+    def write_manual(self) -> None:
+        for source in sorted(_DOCS.glob("*.md")):
+            html = _rendered(source.stem)
+            heading = _HEADING.search(html)
+            title = unescape(heading[2]) if heading else source.stem
+            html = _HEADING.sub(_with_anchor, html)
+            if source.stem == "glossary":
+                html = _GLOSSARY_ROW.sub(lambda row: f'<tr id="{_anchor(row[2])}">{row[1]}', html)
+            name = manual_page(source.stem)
+            self.write_page(name, title, self.relinked(html, name))
+
+    def relinked(self, html: str, page: Path | str) -> str:
+        """Links to the project's files lead to their pages here. The others become text."""
+        return _LINK.sub(partial(self._relink, _to_top(page)), html)
+
+    def _relink(self, to_top: str, link: re.Match[str]) -> str:
+        target = PurePosixPath(link[1])
+        place = link[2] or ""
+        text = link[3]
+        if target.suffix == ".md" and (_DOCS / target.name).exists():
+            return f'<a href="{to_top}{manual_page(target.stem)}{place}">{text}</a>'
+        if target.suffix == ".ipynb" and target.stem in self.notebooks:
+            return f'<a href="{to_top}index.html#{target.stem}">{text}</a>'
+        if target.parts[:2] == ("..", "figures") and ".." not in target.parts[1:]:
+            table = PurePosixPath(*target.parts[1:])
+            if (SHIPPED / table).is_file():
+                with replacing(self.out / "manual" / table) as copy:
+                    copy.write_bytes((SHIPPED / table).read_bytes())
+                return f'<a href="{to_top}manual/{table}">{text}</a>'
+        return text
 
 
-def write_notebook(out: Path, name: Path, source: Path) -> str:
-    """Write a notebook with its outputs as the page ``out/name``, and return its title."""
-    notebook = nbformat.read(source, 4)
-    title = _title(notebook) or source.stem
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.source = _MATH.sub(_as_mathml, cell.source)
-        outputs = cell.get("outputs", [])
-        outputs[:] = [output for output in outputs if output.get("name") != "stderr"]
-        for output in outputs:
-            if "application/vnd.jupyter.widget-view+json" in output.get("data", {}):
-                output.data = {"text/plain": "Open this notebook in JupyterLab to use the widget."}
-    notebook.metadata.pop("widgets", None)
-    # HTMLExporter's own method would parse the whole page again, which triples the time.
-    write_page(out, name, title, TemplateExporter.from_notebook_node(_exporter(), notebook)[0])
-    return title
-
-
-def write_glossary(out: Path) -> None:
-    rows = _GLOSSARY_ROW.sub(lambda row: f'<tr id="{_anchor(row[2])}">{row[1]}', _glossary())
-    write_page(out, "glossary.html", "Glossary", rows)
+def manual_page(name: str) -> str:
+    return "glossary.html" if name == "glossary" else f"manual/{name}.html"
 
 
 def link_terms(html: str) -> str:
     """Link the first use of each term to the glossary. Tags, code and entities stay as they are."""
-    rows = [row for _, row in _GLOSSARY_ROW.findall(_glossary())]
+    rows = [row for _, row in _GLOSSARY_ROW.findall(_rendered("glossary"))]
     anchors = {_anchor(term): _anchor(row) for row in rows for term in row.split(", ")}
     anchors.pop("score", None)  # answers also use this word for how well a detector does
     terms = "|".join(sorted(anchors, key=len, reverse=True)).replace("-", "[- ]")
@@ -106,25 +118,19 @@ def _anchor(term: str) -> str:
     return re.sub(r"[^\w%]+", "-", term.lower())
 
 
-@cache
-def _glossary() -> str:
-    return str(mistune.html((SHIPPED / "docs" / "glossary.md").read_text("utf-8")))
+def _with_anchor(heading: re.Match[str]) -> str:
+    """As GitHub names it, since the manual's links are written for that."""
+    words = unescape(re.sub("<.*?>", "", heading[2])).lower()
+    anchor = re.sub(r"[^\w -]", "", words).replace(" ", "-")
+    return f'<h{heading[1]} id="{anchor}">{heading[2]}</h{heading[1]}>'
+
+
+def _to_top(page: Path | str) -> str:
+    depth = len(Path(page).parts) - 1
+    return "../" * depth
 
 
 @cache
-def _exporter() -> HTMLExporter:
-    """One for all notebooks, so that its templates are compiled once."""
-    return HTMLExporter(template_name="basic", filters={"highlight_code": Highlight2HTML()})
-
-
-def _as_mathml(match: re.Match[str]) -> str:
-    """Browsers draw MathML by themselves, where TeX would need a script from elsewhere."""
-    try:
-        return convert(match[2], display="block" if match[1] == "$$" else "inline")
-    except Exception:  # two prices, perhaps, and no formula
-        return match[0]
-
-
-def _title(notebook: Any) -> str:
-    texts = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    return next((text.splitlines()[0][2:] for text in texts if text.startswith("# ")), "")
+def _rendered(name: str) -> str:
+    text = (_DOCS / f"{name}.md").read_text("utf-8")
+    return str(mistune.html(re.sub("<!--.*?-->", "", text)))

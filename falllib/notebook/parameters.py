@@ -73,6 +73,14 @@ def _either(first: Kind, second: Kind) -> Kind:
     return Kind(f"{first.words}, or {second.words}", accepts, first.read)
 
 
+def _is_table(value: Any) -> bool:
+    """Its keys may be text, as JSON makes them."""
+    if not (isinstance(value, dict) and value):
+        return False
+    numbers = [from_text(each) if isinstance(each, str) else each for each in value]
+    return all(map(_NOT_NEGATIVE.accepts, [*numbers, *value.values()]))
+
+
 _NONE = Kind("None", lambda value: value is None)
 _SWITCH = Kind(
     "true or false",
@@ -82,20 +90,33 @@ _SWITCH = Kind(
 _POSITIVE = _number("a number above 0", lambda value: 0 < value < math.inf)
 _NOT_NEGATIVE = _number("a number of 0 or more", lambda value: value >= 0)
 _SHARE = _number("a share between 0 and 1", lambda value: 0 < value < 1)
+_DEADLINE = _number("a number above -1 and up to 10", lambda value: -1 < value <= 10)
 _NAMES = Kind("a list of names", lambda value: not isinstance(value, Real), as_list)
 _RATES = _list(_POSITIVE, "[10, 20]")
 _LAYOUT = _either(_either(_POSITIVE, _list(_POSITIVE, "[1.2, 2.4]")), _NONE)
 
 # A name means the same in every notebook that has it.
 KINDS: dict[str, Kind] = {
-    **dict.fromkeys(["quick", "full_product"], _SWITCH),
+    **dict.fromkeys(
+        ["quick", "full_product", "antialias", "all_tfall_people", "gyroscope"], _SWITCH
+    ),
     **dict.fromkeys(["rate_hz", "slow_hz", "window_s", "hop_s", "record_s"], _POSITIVE),
-    **dict.fromkeys(["impact_at_s", "wake_g", "awake_s"], _NOT_NEGATIVE),
-    **dict.fromkeys(["hop", "adl_every", "repeats"], _whole(1)),
+    **dict.fromkeys(["false_alarm_cost", "battery_mah", "cycles_per_instruction"], _POSITIVE),
+    **dict.fromkeys(["with_gyroscope_ua", "processor_ua_per_mhz", "sleep_ua"], _NOT_NEGATIVE),
+    **dict.fromkeys(["impact_at_s", "wake_g", "awake_s", "tolerance"], _NOT_NEGATIVE),
+    **dict.fromkeys(["hop", "adl_every", "repeats", "most_recordings"], _whole(1)),
     **dict.fromkeys(["counter", "robustness_folds"], _either(_whole(1), _NONE)),
     **dict.fromkeys(["windows_s", "hops_s", "segments"], _LAYOUT),
     **dict.fromkeys(["detectors", "feature_sets", "classifiers", "left_out_adl"], _NAMES),
     **dict.fromkeys(["others", "transfer_to", "within", "confirm_on", "compared_at"], _NAMES),
+    "placements": _NAMES,
+    "matched_per_hour": _list(_NOT_NEGATIVE, "[1, 5]"),
+    "ranges_g": _list(_POSITIVE, "[2, 4]", least=0),
+    "bits": _list(_whole(2), "[6, 8]", least=0),
+    "delays_s": _list(_DEADLINE, "[-0.1, 1]", least=0),
+    "people": _list(_whole(1), "[2, 4]"),
+    "slow_share": _number("a share from 0 to 1", lambda value: 0 <= value <= 1),
+    "accelerometer_ua": Kind("a dict from rates to currents, such as {10: 4, 50: 11}", _is_table),
     "file_rate_hz": _either(_POSITIVE, _NONE),
     "rates_hz": _either(_either(_RATES, _POSITIVE), _NONE),
     "blocks": _number("an even number of 2 or more", lambda n: n >= 2 and n % 2 == 0, Integral),

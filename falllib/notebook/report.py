@@ -4,6 +4,7 @@ import io
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from copy import copy
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from matplotlib.figure import Figure
 from falllib._plumbing.files import csv_safe, project_dir, replacing
 from falllib.datasets.catalog import is_available, load_dataset, source_of
 from falllib.datasets.dataset import Dataset
-from falllib.datasets.manifest import difference_from_committed
+from falllib.datasets.manifest import difference_from_committed, every_file
 from falllib.datasets.places import SOURCES, locate
 from falllib.datasets.simulated import SIMULATED
 from falllib.notebook.answers import as_shown, save_answer
+from falllib.notebook.conclusions import conclude
 from falllib.notebook.parameters import checked
+from falllib.notebook.sources import SHIPPED
 from falllib.plots.style import RED, use_style
 
 SIMULATED_NOTICE = (
@@ -85,14 +88,18 @@ class Report:
         self._labs = set[str]()
         self._changed = False
         self._own_stamp: str | None = None
+        self._tables: dict[str, pd.DataFrame] = {}
         self.data = self._load(dataset)
         if self.data.simulated:
             self.say(f"**{SIMULATED_NOTICE}**")
         if quick:
             self.say("**This is a quick run**, with fewer people and settings. Do not quote it.")
 
-    def other(self, name: str) -> Dataset | None:
-        """A further dataset, or None, with a word on what is left out."""
+    def other(self, name: str, *, all_files: bool = False) -> Dataset | None:
+        """A further dataset, or None, with a word on what is left out.
+
+        With ``all_files`` it also has the downloaded files that our own results do not use.
+        """
         if self.data.simulated:
             self.say(f"Left out: {name}, since real and simulated data are not mixed.")
         elif not is_available(name):
@@ -100,7 +107,8 @@ class Report:
                 f"Left out: {name}, which is not in the data folder. {source_of(name).how_to_get}"
             )
         elif name != self.data.name:
-            return self._load(name)
+            with every_file() if all_files else nullcontext():
+                return self._load(name)
         return None
 
     def together_with(self, names: Sequence[str]) -> list[Dataset]:
@@ -147,9 +155,21 @@ class Report:
         figure = figure if (self.folder / f"{figure}.png").exists() else ""
         save_answer(self.folder, text, figure, self._own_stamp)
 
+    def conclude(self, topic: str) -> None:
+        """Show the answer of one of falllib's notebooks, from the tables that it has saved."""
+        answer = conclude(topic, self._tables)
+        if answer.findings:
+            self.table(answer.findings_table, "conclusions")
+        self.answer(answer.text, answer.figure)
+
+    def stored(self, name: str) -> pd.DataFrame:
+        """One of our own slow measurements on real data, such as ``"device/cost"``."""
+        return pd.read_csv(SHIPPED / "figures" / f"{name}.csv")
+
     def table(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
         """Save ``name.csv``, and return the table rounded for display."""
         saved = table.reset_index() if any(table.index.names) else table
+        self._tables[name] = saved.copy()
         if self._stamp:
             saved = saved.assign(data=self._stamp)
         with replacing(self.folder / f"{name}.csv") as partial:
@@ -176,7 +196,7 @@ class Report:
             figure.set_layout_engine("none")  # the layout is done, and it is slow
         if table is not None:
             self.table(table, name)
-        display(figure)
+        display(figure, metadata={"falllib": {"figure": name}})  # a page can then use the file
         plt.close(figure)
 
     def verdicts(self, claims: Mapping[str, tuple[str | bool, str]]) -> str:

@@ -6,8 +6,15 @@ from sklearn.base import BaseEstimator
 
 from falllib._plumbing.errors import FalllibError
 from falllib._plumbing.names import resolve
+from falllib.classifiers.stock import stock
 from falllib.signal import FloatArray
 from falllib.studies.windows import apply_features
+
+
+def given(features: Any, classifier: Any) -> tuple[Any, Any]:
+    """What a notebook's two parameters name. A classifier may be one of ours, such as "forest"."""
+    classifier = resolve(classifier)
+    return resolve(features), stock(classifier) if isinstance(classifier, str) else classifier
 
 
 class Yours:

@@ -1,6 +1,6 @@
 """Drawings of tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,8 +12,15 @@ from matplotlib.figure import Figure
 from falllib.plots.style import BLUE, GREY, colour
 
 
-def beside_published(reproduction: pd.DataFrame, metrics: Mapping[str, str]) -> Figure:
-    """A panel for each metric (name: axis label), with published values as hollow markers."""
+def beside_published(
+    reproduction: pd.DataFrame, metrics: Mapping[str, str] | Sequence[str]
+) -> Figure:
+    """A panel for each metric, with published values as hollow markers.
+
+    ``metrics`` gives each one's axis label, or only lists metrics that are in percent.
+    """
+    if not isinstance(metrics, Mapping):
+        metrics = {metric: f"{metric} (%)" for metric in metrics}
     size = (8, 1.3 + 0.3 * reproduction.method.nunique())
     figure, axes = plt.subplots(1, len(metrics), sharey=True, squeeze=False, figsize=size)
     for ax, (metric, label) in zip(axes.flat, metrics.items(), strict=True):
@@ -62,10 +69,12 @@ def heat_map(
     ax.grid(False)
 
 
-def peaks_by_activity(peaks: pd.DataFrame) -> Figure:
+def peaks_by_activity(peaks: pd.DataFrame, threshold_g: float | None = None) -> Figure:
     order = peaks.groupby("description").peak_g.median().sort_values().index
     figure, ax = plt.subplots(figsize=(8, 1 + 0.2 * len(order)))
     sns.boxplot(peaks, x="peak_g", y="description", hue="kind", order=order, fliersize=1.5, ax=ax)
     ax.set(xlabel="peak magnitude (g)", ylabel="")
-    ax.legend(title="")
+    if threshold_g is not None:
+        ax.axvline(threshold_g, color="black", linestyle="--", label="threshold")
+    ax.legend(title="", loc="upper right")
     return figure

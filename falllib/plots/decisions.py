@@ -27,13 +27,15 @@ def decisions(
 
     Beside them stands the trade-off over all recordings, with each detector's present point.
     """
-    figure = plt.figure(figsize=(10, 3 + 1.1 * len(traces)))
+    # It must fit on a laptop's screen, below the explorer's sliders.
+    figure = plt.figure(figsize=(10, max(3.6, 1.6 + 0.5 * len(traces))))
     left, right = figure.subfigures(1, 2, width_ratios=[3, 2], squeeze=False)[0]
     axes = left.subplots(
-        1 + len(traces), sharex=True, squeeze=False, height_ratios=[2] + [1] * len(traces)
+        1 + len(traces), sharex=True, squeeze=False, height_ratios=[3] + [1] * len(traces)
     )[:, 0]
     plot_signal(axes[0], recording.acc_g, recording.rate_hz)
-    axes[0].set_title(recording.name)
+    axes[0].set_title(recording.name, size=8, pad=1)
+    axes[0].set_ylabel("g")
     trade_off_axes(overall := right.subplots(), "all recordings")
     for ax, (name, (timeline, scores)) in zip(axes[1:], traces.items(), strict=True):
         shade = colour(name)
@@ -44,13 +46,12 @@ def decisions(
             ax.axvline(alarm_s, color=RED)
             ax.text(alarm_s, 0.05, " alarm", color=RED, transform=ax.get_xaxis_transform())
         why = "" if np.isfinite(scores).any() else _NO_SCORE
-        ax.set_title(title(name) + why, loc="left")
-        ax.set_ylabel("score")
+        ax.set_title(title(name) + why, loc="left", size=8, pad=1)
+        ax.set_yticks([0])
         total = tallies[name][["caught", "falls", "false_alarms", "hours"]].sum()
         false = total.false_alarms / total.hours
         caught = 100 * total.caught / total.falls
-        label = f"{title(name)}: {caught:.1f}% at {false:.2f} per hour"
-        draw_curve(overall, curves[curves.detector == name], (false, caught), shade, label)
+        draw_curve(overall, curves[curves.detector == name], (false, caught), shade, title(name))
         overall.set_xlim(right=max(overall.get_xlim()[1], 2 * false))  # a weak detector's point
         overall.set_ylim(bottom=min(overall.get_ylim()[0], caught - 20))
     for ax in axes:
@@ -59,5 +60,5 @@ def decisions(
         for impact_s in recording.impacts_s:
             ax.axvspan(impact_s - EARLY_S, impact_s + LATE_S, color=GREEN, alpha=0.08, lw=0)
     if traces:
-        right.legend(loc="outside lower center")
+        right.legend(loc="outside lower center", ncols=2, fontsize=8)
     return figure

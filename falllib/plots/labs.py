@@ -125,6 +125,33 @@ def with_intervals(table: pd.DataFrame, metric: str, label: str) -> Figure:
     return figure
 
 
+@styled
+def ranks_by_cost(table: pd.DataFrame, chosen_cost: float) -> Figure:
+    """At each placement, every detector's rank as a false alarm is made more costly."""
+    groups = list(table.groupby("placement", sort=False))
+    columns = min(2, len(groups))
+    lines = -(-len(groups) // columns)
+    size = (4.6 * columns, 0.5 + 2.5 * lines)
+    figure, axes = plt.subplots(lines, columns, sharey=True, squeeze=False, figsize=size)
+    for ax, (placement, own) in zip(axes.flat, groups, strict=False):
+        ax.axvline(chosen_cost, color=GREY, linestyle=":")
+        for name, rows in own.groupby("detector", sort=False):
+            shade = shade_of(name)
+            width = 2.6 if name == "impact-net" else 1.3
+            ax.plot(rows.false_alarm_cost, rows["rank"], ".-", color=shade, lw=width)
+            last = rows["rank"].iloc[-1]
+            at = ax.get_yaxis_transform()
+            ax.text(1.01, last, title(name), color=shade, va="center", transform=at)
+        ranks = range(1, own.detector.nunique() + 1)
+        ax.set(title=placement, xscale="log", ylabel="rank by merit", yticks=ranks)
+        ax.xaxis.set_major_formatter("{x:g}")
+    for ax in axes.flat[len(groups) :]:
+        ax.remove()
+    axes[0, 0].invert_yaxis()
+    figure.supxlabel("cost of one false alarm per hour (missed falls in 100)", size=9)
+    return figure
+
+
 def _numbers_at_left(ax: Axes, texts: dict[int, str]) -> None:
     at = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
     for place, text in texts.items():

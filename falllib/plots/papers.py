@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib import pyplot as plt
@@ -14,6 +15,20 @@ from falllib.plots.signals import plot_signal
 from falllib.plots.style import BLACK, GREY, RED, colour, label_ends, palette, title
 from falllib.signal import FloatArray
 
+_STATISTICS = {
+    "acc": "acceleration",
+    "gyro": "gyroscope",
+    "var": "variance",
+    "std": "standard deviation",
+    "max": "maximum",
+    "min": "minimum",
+    "delta": "range",
+    "p25": "lower quartile",
+    "p75": "upper quartile",
+    "psd": "power",
+    "pse": "spectral entropy",
+}
+
 
 def window_and_features(
     window: FloatArray, rate_hz: float, features: pd.Series, *, segments: int = 1
@@ -22,7 +37,9 @@ def window_and_features(
     plot_signal(left, window, rate_hz)
     for edge in range(1, segments):
         left.axvline(edge * len(window) / rate_hz / segments, color=BLACK, linestyle="--")
-    features.rename(lambda name: name.replace("_", " "))[::-1].plot.barh(ax=right, xlabel="feature")
+    features.rename(lambda name: name.replace("_", " "))[::-1].plot.barh(
+        ax=right, xlabel="value of the feature (g)"
+    )
     return figure
 
 
@@ -83,6 +100,54 @@ def against_rate(curves: pd.DataFrame) -> Figure:
         ax.get_legend().remove()
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=7)
     return figure
+
+
+def switching(switched: pd.DataFrame, fixed: pd.DataFrame, wake_g: float) -> Figure:
+    """Falls caught against the mean rate, when the rate switches and when it is fixed."""
+    labels = {
+        "scripted_adl_hz": "mean rate in scripted ADL (Hz)",
+        "night_hz": "mean rate over a night (Hz)",
+    }
+    columns = [name for name in labels if name in switched]
+    figure, axes = plt.subplots(1, len(columns), sharey=True, squeeze=False)
+    for ax, column in zip(axes.flat, columns, strict=True):
+        for method, rows in switched.groupby("method"):
+            shade = colour(method)
+            caught = 100 * rows.caught / (rows.caught + rows.missed)
+            ax.plot(rows[column], caught, "o-", color=shade, label=f"{method}, switched rate")
+            chosen = rows.wake_g == wake_g
+            ax.plot(rows[column][chosen], caught[chosen], "ko", ms=11, mfc="none")
+            own = fixed[(fixed.method == method) & (fixed.rate_hz <= 40)]
+            name = f"{method}, fixed rate"
+            ax.plot(own.rate_hz, own.sensitivity, "s:", color=shade, mfc="white", label=name)
+        ax.set(xlabel=labels[column], ylabel="falls caught (%)", xlim=(0, 42))
+        ax.label_outer()
+    ax.legend(title=f"black ring: wakes at {wake_g:g} g", loc="lower right")
+    return figure
+
+
+def angles() -> Figure:
+    """A sketch of ABOD's idea, with invented points in two dimensions."""
+    cloud = np.random.default_rng(0).normal(size=(25, 2))
+    views = {"ordinary: the angles vary a lot": (0, 0), "outlier: the angles vary little": (7, 2)}
+    figure, axes = plt.subplots(1, 2, sharex=True, figsize=(8, 2.4))
+    for ax, (name, (x, y)) in zip(axes, views.items(), strict=True):
+        for other in cloud:
+            ax.plot([x, other[0]], [y, other[1]], color="lightgrey", linewidth=0.7, zorder=0)
+        ax.scatter(*cloud.T, s=15, label="windows in memory")
+        ax.scatter(x, y, marker="*", s=150, label="new window")
+        ax.set(title=name, aspect="equal")
+        ax.axis("off")
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def importance(values: pd.Series) -> Figure:
+    """The fifteen most important of Zurbuchen's features, with their names in words."""
+    top = values.nlargest(15)
+    words = ([_STATISTICS.get(word, word) for word in name.split("_")] for name in top.index)
+    names = [f"{sensor} {axis}: {statistic}" for sensor, axis, statistic in words]
+    return ranking(top.set_axis(names), "importance (all 88 features add up to 1)")
 
 
 def confusions(matrices: Mapping[str, pd.DataFrame]) -> Figure:

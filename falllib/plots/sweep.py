@@ -1,14 +1,20 @@
 """Drawings of the sweep."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from falllib.plots.comparisons import heat_map
+from falllib.plots.gaps import gap_panels
+from falllib.plots.signals import plot_signal
 from falllib.plots.style import BLUE, ERRORS, GREY, SKY, errors_axis, title
+from falllib.recording import Recording
+from falllib.signal import resample
 
 CHOICES = {
     "rate_hz": "sampling rate (Hz)",
@@ -32,6 +38,62 @@ def features_by_classifier(cells: pd.DataFrame) -> Figure:
     ax.set_xticks(ax.get_xticks(), table.columns, rotation=30, ha="right")
     ax.set(xlabel="", ylabel="")
     return figure
+
+
+def one_window(fall: Recording, rate_hz: float, window_s: float, segments: int) -> Figure:
+    """A fall at the detector's rate, with the segments of the window that is learnt."""
+    figure, ax = plt.subplots(figsize=(8, 2.6))
+    plot_signal(ax, resample(fall.acc_g, fall.rate_hz, rate_hz), rate_hz)
+    start_s = fall.impacts_s[0] - window_s / 3
+    edges_s = np.linspace(start_s, start_s + window_s, segments + 1)
+    for number, (left_s, right_s) in enumerate(pairwise(edges_s), 1):
+        ax.axvspan(left_s, right_s, facecolor="#EEEEEE", edgecolor="grey")
+        top = ax.get_xaxis_transform()
+        ax.text((left_s + right_s) / 2, 1.02, f"segment {number}", ha="center", transform=top)
+    ax.set_xlim(edges_s[0] - 2, edges_s[-1] + 2)
+    return figure
+
+
+def two_choices(cells: pd.DataFrame, rows: str, columns: str) -> Figure:
+    """The errors of two choices together, for up to three classifiers, with the rest fixed."""
+    fixed = [axis for axis in CHOICES if axis not in (rows, columns, "classifier")]
+    groups = _fullest_first(_fullest_first(cells, fixed)[0], ["classifier"])
+    groups = [group for group in groups[:3] if len(group) == len(groups[0])]
+    groups.sort(key=lambda group: group.index[0])
+    tables = [100 - each.pivot(index=rows, columns=columns, values="merit") for each in groups]
+    errors = pd.concat(tables).stack().dropna()
+    scale = {"cmap": "Oranges", "vmin": errors.min(), "vmax": errors.quantile(0.95)}
+
+    figure, axes = plt.subplots(1, len(tables), squeeze=False, figsize=(9, 3))
+    for ax, table, group in zip(axes.flat, tables, groups, strict=True):
+        table = table.dropna(thresh=table.count(axis=1).max())
+        table = table.rename_axis(index=CHOICES, columns=CHOICES)
+        heat_map(ax, table, written(group.classifier.iloc[0]), **scale)
+    cell = groups[0].iloc[0]
+    rest = ", ".join(f"{CHOICES[axis]}: {written(cell[axis])}" for axis in fixed)
+    figure.suptitle(f"Errors: falls missed (%) + false alarms per hour\n{rest}", size=9)
+    return figure
+
+
+def _fullest_first(cells: pd.DataFrame, by: list[str]) -> list[pd.DataFrame]:
+    groups = [group for _, group in cells.groupby(by)]
+    return sorted(groups, key=lambda group: (-len(group), -group.merit.median()))
+
+
+def value_gaps(table: pd.DataFrame, edge: float) -> Figure:
+    """For the table of :func:`falllib.studies.sweep_choices.value_gaps`."""
+    panels = {}
+    for choice, rows in table.groupby("choice", sort=False):
+        if choice in ("features", "classifier"):
+            rows = rows.sort_values("gap", ascending=False)
+        panels[CHOICES[choice]] = rows.set_index(rows.value.map(written))
+    label = "Merit minus that of the best value (points)"
+    return gap_panels(panels, label, edge=edge, unit="people")
+
+
+def written(value: str | float) -> str:
+    """A value of any of the six choices."""
+    return title(value) if isinstance(value, str) else f"{value:g}"
 
 
 def importance(table: pd.DataFrame) -> Figure:

@@ -54,20 +54,28 @@ class Protocol:
         hop_s = self.hop(rate_hz) / rate_hz
         return collect(data, lambda recording: features(self.cut(recording, rate_hz)), hop_s)
 
+    def choose(
+        self, windows: FloatArray, recording: Recording, rate_hz: float, number: int
+    ) -> FloatArray:
+        """Windows with the impact in their middle third, or every third ADL window.
+
+        The recording's ``number`` decides with which ADL window to start.
+        """
+        if not recording.is_fall:
+            return windows[number % _ADL_EVERY :: _ADL_EVERY]
+        starts_s = np.arange(len(windows)) * self.hop(rate_hz) / rate_hz
+        place = (recording.impacts_s[0] - starts_s) / self.window_s
+        return windows[np.abs(place - 0.5) < 1 / 6]
+
     def examples(
         self, data: Dataset, features: Features, rate_hz: float, *, smooth: bool = False
     ) -> tuple[FloatArray, BoolArray]:
-        """Windows with the impact in their middle third, and every third ADL window."""
+        """The features and labels of the windows that :meth:`choose` picks."""
         rows = []
         is_fall = []
         for number, recording in enumerate(data):
             windows = self.cut(recording, rate_hz, smooth=smooth)
-            if recording.is_fall:
-                starts_s = np.arange(len(windows)) * self.hop(rate_hz) / rate_hz
-                place = (recording.impacts_s[0] - starts_s) / self.window_s
-                rows.append(features(windows[np.abs(place - 0.5) < 1 / 6]))
-            else:
-                rows.append(features(windows[number % _ADL_EVERY :: _ADL_EVERY]))
+            rows.append(features(self.choose(windows, recording, rate_hz, number)))
             is_fall += [recording.is_fall] * len(rows[-1])
         examples = np.concatenate(rows)
         whole = np.isfinite(examples).all(axis=1)
@@ -90,6 +98,15 @@ def _train(protocol: Protocol, data: Dataset, rate_hz: float, smooth: bool) -> d
         rows = slice(None, None, 3 if name == "knn" else 1)  # KNN pays for each row it keeps
         models[method] = stock(name).fit(features[rows], is_fall[rows])
     return models
+
+
+def around_impact(fall: Recording, window_s: float, rate_hz: float) -> FloatArray:
+    """The samples of one window, with the impact in its middle."""
+    # Starting on a tenth of a second keeps the samples where a 10 Hz sensor would take them.
+    start_s = max(0, round(fall.impacts_s[0] - window_s / 2, 1))
+    start = round(start_s * fall.rate_hz)
+    window = fall.acc_g[start : start + round(window_s * fall.rate_hz)]
+    return resample(window, fall.rate_hz, rate_hz)
 
 
 def split(data: Dataset) -> tuple[Dataset, Dataset]:

@@ -44,3 +44,9 @@ def beside(published: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     long = measured.melt(["method", "variant"], metrics, "metric", "measured")
     ours_only = long[~long.variant.isin(published.variant)]
     return pd.concat([published.merge(long, how="left", on=KEYS), ours_only], ignore_index=True)
+
+
+def wide(reproduction: pd.DataFrame, by: str | list[str] = "method") -> pd.DataFrame:
+    """The table of :func:`beside` for reading: a row for each method, and two columns a metric."""
+    table = reproduction.pivot_table(["published", "measured"], by, "metric", sort=False)
+    return table.swaplevel(axis=1)[reproduction.dropna(subset="measured").metric.unique()].round(2)

@@ -1,8 +1,8 @@
 """The protocol of Saleh 2019: two halves of the subjects, each tested on the other's model."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from statistics import fmean
 from typing import Any
@@ -15,7 +15,12 @@ from falllib.classifiers import flops
 from falllib.classifiers.cascade import Cascade
 from falllib.classifiers.stock import stock
 from falllib.datasets.dataset import Dataset
-from falllib.features.segments import Spread, sliding_segment_features
+from falllib.features.segments import (
+    Spread,
+    segment_features,
+    segment_names,
+    sliding_segment_features,
+)
 from falllib.recording import Recording, peak_time_s
 from falllib.scoring.folds import first_half
 from falllib.signal import BoolArray, FloatArray, resample
@@ -90,6 +95,41 @@ def count(
     decisions = pd.concat(counts, ignore_index=True)
     scores = pooled(decisions, ["method", "variant", "setting"])
     return decisions, scores.merge(pd.concat(costs))
+
+
+def changes(protocol: Protocol) -> dict[str, bool]:
+    """For each setting: whether it differs from the one with which the paper is judged."""
+    usual = asdict(Protocol())
+    return {name: value != usual[name] for name, value in asdict(protocol).items()}
+
+
+def as_yours(counts: pd.Series) -> pd.DataFrame:
+    """A reader's four counts, as a row of the first table of :func:`run`."""
+    row = counts.to_frame().T.assign(method="yours", variant="yours")
+    errors = {"false_positives": counts["false"], "adl_windows": counts["false"] + counts.quiet}
+    return pooled(row, ["method", "variant"]).assign(**errors)
+
+
+def by_training_size(data: Dataset, protocols: Sequence[Protocol]) -> pd.DataFrame:
+    """Both cascades, for protocols that differ only in ``adl_every``."""
+    _, scores = count(data, protocols, cascades_only=True)
+    rows = scores[scores.method.str.startswith("Algorithm")]
+    hop_s = protocols[0].hop / protocols[0].rate_hz
+    adl_hours = rows.adl_windows * hop_s / 3600
+    table = rows[["method", "setting", "accuracy", "sensitivity", "false_positives", "flops"]]
+    table = table.assign(
+        adl_every=[protocols[setting].adl_every for setting in rows.setting],
+        flops_per_s=rows.flops / hop_s,
+        false_windows_per_hour=rows.false_positives / adl_hours,
+    )
+    return table.sort_values(["method", "setting"]).set_index(["method", "adl_every"])
+
+
+def stds(windows: Mapping[str, FloatArray], *, segments: int) -> pd.DataFrame:
+    """The STD features of some windows of (samples, 3), with a column for each."""
+    features = segment_features(np.array([each.T for each in windows.values()]), segments=segments)
+    table = pd.DataFrame(features.T, segment_names(segments=segments), list(windows))
+    return table.filter(like="std", axis=0).rename_axis("feature")
 
 
 def look_alikes(data: Dataset, protocol: Protocol) -> dict[str, FloatArray]:

@@ -74,6 +74,7 @@ def run(
     feature_sets: Any,
     classifiers: Any,
     folds: int = 3,
+    antialias: bool = False,
 ) -> pd.DataFrame:
     """Score every combination of the six choices, in folds by subject.
 
@@ -89,6 +90,8 @@ def run(
         Each is a name, a scikit-learn estimator, or ``"module:name"``. An estimator gets
         standardised features unless it is a pipeline, and the seed 0 unless it has one.
     folds : int
+    antialias : bool
+        Whether a slower sample is the mean over its period. By default samples are only dropped.
 
     Returns
     -------
@@ -109,7 +112,8 @@ def run(
     [['peak', 'GaussianNB']]
     """
     axes = (rates_hz, windows_s, hops_s, segments, feature_sets, classifiers)
-    return score(data, detectors(dict(zip(FULL_GRID, axes, strict=True))), folds=folds)[0]
+    cells = detectors(dict(zip(FULL_GRID, axes, strict=True)))
+    return score(data, cells, folds=folds, antialias=antialias)[0]
 
 
 def run_slices(data: Dataset, grid: Mapping[str, Any], *, folds: int = 3) -> pd.DataFrame:
@@ -181,7 +185,11 @@ def detectors(grid: Mapping[str, Any]) -> dict[tuple[Any, ...], WindowDetector]:
 
 
 def score(
-    data: Dataset, cells: Mapping[tuple[Any, ...], WindowDetector], *, folds: int = 3
+    data: Dataset,
+    cells: Mapping[tuple[Any, ...], WindowDetector],
+    *,
+    folds: int = 3,
+    antialias: bool = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Score any set of cells, and keep each subject's counts for paired comparisons.
 
@@ -192,6 +200,8 @@ def score(
     cells : dict
         From :func:`detectors`.
     folds : int
+    antialias : bool
+        As for :func:`run`.
 
     Returns
     -------
@@ -215,7 +225,7 @@ def score(
         )
     table = pd.DataFrame(list(able), columns=AXES)
     plan = Plan(curves=False)
-    slow = {rate_hz: _at_rate(data, rate_hz) for rate_hz in table.rate_hz.unique()}
+    slow = {rate_hz: _at_rate(data, rate_hz, antialias) for rate_hz in table.rate_hz.unique()}
     for number, detector in enumerate(able.values()):
         plan.in_folds(str(number), detector, [slow[detector.rate_hz]], folds)
     (results,) = run_plans(plan, label="Sweep")
@@ -306,14 +316,14 @@ def _plain(cells: pd.DataFrame) -> pd.DataFrame:
     return cells if uses_gyroscope(cells).all() else cells[~uses_gyroscope(cells)]
 
 
-def _at_rate(data: Dataset, rate_hz: float) -> Dataset:
+def _at_rate(data: Dataset, rate_hz: float, antialias: bool) -> Dataset:
     """Resampled once, and far less to send to a worker."""
 
     def slower(recording: Recording) -> Recording:
-        acc_g = resample(recording.acc_g, recording.rate_hz, rate_hz)
+        acc_g = resample(recording.acc_g, recording.rate_hz, rate_hz, antialias=antialias)
         gyro_dps = recording.gyro_dps
         if gyro_dps is not None:
-            gyro_dps = resample(gyro_dps, recording.rate_hz, rate_hz)
+            gyro_dps = resample(gyro_dps, recording.rate_hz, rate_hz, antialias=antialias)
         return replace(recording, acc_g=acc_g, gyro_dps=gyro_dps, rate_hz=rate_hz)
 
     return data.map(slower)

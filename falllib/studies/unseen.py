@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from falllib.datasets.dataset import Dataset
+from falllib.datasets.places import SOURCES
+from falllib.evaluation import gaps
 from falllib.evaluation.inputs import named
 from falllib.evaluation.labs import DATASETS as DATASETS
 from falllib.evaluation.labs import LINE_UP as LINE_UP
@@ -16,13 +18,14 @@ from falllib.evaluation.metrics import COUNTS, with_rates
 from falllib.evaluation.metrics import RATES as RATES
 from falllib.evaluation.plan import Plan
 from falllib.evaluation.results import Evaluation
-from falllib.evaluation.statistics import intervals, paired_intervals
+from falllib.evaluation.statistics import intervals
 from falllib.evaluation.tables import run_plans
 
 COLUMNS = [
     *["detector", "placement", "train", "test", "falls", "sensitivity_pct"],
     *["false_alarms", "hours", "false_alarms_per_hour"],
 ]
+_WITH_FALLS = ("sisfall", "fallalld", "umafall", "imufd", "smartfallmm", "wedafall")
 MATCHED_PER_HOUR = (1, 2, 5, 10)
 SITUATIONS = {  # by the words in an activity's description
     "near-falls": "near-fall|stumble|fail to",
@@ -71,6 +74,15 @@ def run(
     return Study(*run_plans(own_lab, one_lab, other_labs, label="Unseen labs", n_jobs=n_jobs))
 
 
+def scripted_at(placements: Sequence[str]) -> list[str]:
+    """The names of the labs' datasets with falls at these placements. None is untouched."""
+    names = []
+    for lab in _WITH_FALLS:
+        source = SOURCES[lab]
+        names += [source.name_at(each) for each in source.placements if each in placements]
+    return names
+
+
 def scripted(results: Evaluation) -> pd.DataFrame:
     """One row per detector and scripted test set, with its placement."""
     return results.by("placement", "unscripted").query("unscripted == ''")
@@ -103,8 +115,11 @@ def by_placement(results: Evaluation) -> pd.DataFrame:
         if devices > 1 and len(shared):
             people = shared.groupby(["placement", "subject"], sort=False)[COUNTS].sum()
             table = with_rates(people.groupby("placement", sort=False).sum())
-            paired = people.rename_axis(["detector", "subject"]).reset_index()
-            table = table.join(paired_intervals(paired, table.index[0]))
+            for rate in RATES:
+                compared = gaps.over_people(
+                    people.reset_index(), rate, among="placement", reference=table.index[0]
+                )
+                table = table.join(gaps.as_differences(compared, rate))
             parts.append(table.reset_index().assign(detector=detector, lab=lab))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 

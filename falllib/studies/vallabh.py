@@ -15,9 +15,11 @@ from falllib.classifiers.abod import ABOD
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.judges import margin
 from falllib.detectors.vallabh import Phone, passes_gates
+from falllib.evaluation import gaps
 from falllib.evaluation.metrics import rates
 from falllib.features.peaks import peak_window
 from falllib.signal import BoolArray, FloatArray, resample
+from falllib.studies import published
 
 RATE_HZ = 50
 _OTHERS = 400
@@ -124,6 +126,38 @@ def feedback(vectors: Vectors) -> tuple[pd.DataFrame, pd.DataFrame]:
     tasks = [(vectors, wearer) for wearer in vectors.wearers]
     steps, totals = zip(*run_tasks(_feedback_for, tasks, "Feedback"), strict=True)
     return pd.concat(steps, ignore_index=True), pd.concat(totals, ignore_index=True)
+
+
+def gaps_by_dataset(compared: pd.DataFrame) -> pd.DataFrame:
+    """From :func:`compare` with a ``dataset`` column: each method against other people's ABOD."""
+    tables = {}
+    for name, rows in compared.groupby("dataset", sort=False):
+        people = rows.rename(columns={"wearer": "subject"})
+        tables[name] = gaps.over_people(
+            people, "geometric_mean", among="method", reference="ABOD, other people"
+        )
+    return pd.concat(tables, names=["dataset"])
+
+
+def false_alarms_so_far(steps: pd.DataFrame) -> pd.DataFrame:
+    """From :func:`feedback`: the mean over wearers, for as many windows as every wearer has."""
+    steps = steps.assign(false_alarms=steps.groupby(["wearer", "method"]).alarm.cumsum())
+    shortest = steps.groupby("wearer").seen.max().min()
+    common = steps[steps.seen <= shortest]
+    return common.groupby(["method", "seen"], sort=False).false_alarms.mean().reset_index()
+
+
+def beside_published(apps: pd.DataFrame, compared: pd.DataFrame) -> pd.DataFrame:
+    """The app on the first dataset beside Table 2, then the means that the paper only draws."""
+    first = apps.dataset.iloc[0]
+    app = apps[apps.dataset == first].groupby("method", sort=False).mean(numeric_only=True)
+    table = published.beside(published.VALLABH, app.reset_index().assign(variant="pocket"))
+    if first != "tfall":
+        table["variant"] = first
+    rows = compared.rename(columns={"dataset": "variant"})
+    means = rows.groupby(["variant", "method"], sort=False).mean(numeric_only=True).reset_index()
+    drawn = means.melt(["method", "variant"], var_name="metric", value_name="measured")
+    return pd.concat([table, drawn], ignore_index=True)
 
 
 def _compare_for(

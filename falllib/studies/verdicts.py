@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from falllib.evaluation import gaps
 from falllib.evaluation.statistics import TAILS, draws
 from falllib.signal import FloatArray
 
 COUNTS = ["caught", "missed", "false", "quiet"]
+_RIGHT_AND_WRONG = {
+    "sensitivity": (["caught"], ["missed"]),
+    "specificity": (["quiet"], ["false"]),
+    "accuracy": (["caught", "quiet"], ["missed", "false"]),
+}
 FEWEST_SUBJECTS = 5  # with fewer, resampling them says next to nothing
 
 
@@ -109,6 +115,39 @@ def pooled(counts: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """
     sums = counts.groupby(list(keys), sort=False)[COUNTS].sum()
     return rates_of(sums).drop(columns="f_measure").reset_index()
+
+
+def gaps_in(
+    counts: pd.DataFrame, measure: str, among: str = "method", reference: object = None
+) -> pd.DataFrame:
+    """Compare methods by one of the papers' rates, with the person as the unit.
+
+    Parameters
+    ----------
+    counts : DataFrame
+        With the columns of :func:`confusion`, and ``among``.
+    measure : {"sensitivity", "specificity", "accuracy"}
+    among, reference
+        As for :func:`falllib.evaluation.gaps.over_people`.
+
+    Returns
+    -------
+    DataFrame
+        As from that function.
+
+    Examples
+    --------
+    >>> counts = pd.DataFrame([[5, 0, 0, 15], [4, 1, 1, 14]], columns=COUNTS)
+    >>> gaps_in(counts.assign(subject="p1", method=["a", "b"]), "accuracy").gap.tolist()
+    [0.0, -10.0]
+    """
+    right, wrong = _RIGHT_AND_WRONG[measure]
+    # Any share of right decisions is pooled as the falls caught are.
+    rows = counts.assign(
+        caught=counts[right].sum(axis=1), falls=counts[right + wrong].sum(axis=1), hours=0
+    )
+    table = gaps.over_people(rows, "sensitivity_pct", among=among, reference=reference)
+    return table.rename(columns={"sensitivity_pct": measure})
 
 
 def resampled(

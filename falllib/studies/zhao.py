@@ -1,10 +1,11 @@
 """The protocol of Zhao 2018: one decision for each one-second window, in ten folds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations, product
 from typing import Any
 
 import pandas as pd
+from scipy.integrate import cumulative_trapezoid
 from sklearn.metrics import precision_recall_fscore_support
 from sklearn.tree import DecisionTreeClassifier
 
@@ -61,6 +62,24 @@ def _windows(data: Dataset, rate_hz: float, window_s: float, impact_at: float) -
     about = data.table[["subject", "description", "is_fall"]].iloc[cut.recording[kept]]
     measured = pd.DataFrame(cut.features[kept], columns=FEATURES)
     return about.reset_index(drop=True).join(measured)
+
+
+def angles_turned(data: Dataset, *, rate_hz: float, window_s: float) -> dict[str, FloatArray]:
+    """Fig. 4: the angles within one window of a fall, and one of jogging or another activity."""
+    fall = data.select(data.table.is_fall)[0]
+    daily = data.select(~data.table.is_fall)
+    daily = daily.select(daily.table.description.str.contains("jog")) or daily
+    moments = {
+        "a fall": (fall, max(0, fall.impacts_s[0] - 0.7 * window_s)),
+        f"no fall ({daily.table.description[0]})": (daily[0], daily[0].duration_s / 2),
+    }
+    turned = {}
+    for name, (recording, start_s) in moments.items():
+        gyro_dps = resample(recording.signal(["gyro"]), recording.rate_hz, rate_hz)
+        start = round(start_s * rate_hz)
+        window = gyro_dps[start : start + round(window_s * rate_hz)]
+        turned[name] = cumulative_trapezoid(window, dx=1 / rate_hz, axis=0, initial=0)
+    return turned
 
 
 def entropy_tree(min_samples_leaf: int = 1) -> DecisionTreeClassifier:
@@ -145,6 +164,36 @@ def metrics(is_fall: pd.Series, flagged: BoolArray, average: str = "binary") -> 
     values = precision_recall_fscore_support(is_fall, flagged, average=average, zero_division=0)
     named = zip(("precision", "recall", "f_measure"), values, strict=False)
     return {"accuracy": percent(is_fall == flagged), **{name: 100 * v for name, v in named}}
+
+
+def summarise(runs: Mapping[str, tuple[BoolArray, float]], is_fall: pd.Series) -> pd.DataFrame:
+    """Table I, from results of :func:`cross_validate`. ``"ten-fold"`` is averaged in both ways."""
+    ways = [
+        ("ten-fold", "ten-fold", "binary"),
+        ("ten-fold, weighted over both classes", "ten-fold", "weighted"),
+        *((name, name, "binary") for name in sorted(runs) if name != "ten-fold"),
+    ]
+    rows = []
+    for variant, run, average in ways:
+        flagged, seconds = runs[run]
+        row = {"method": "yours" if run == "yours" else "Entropy tree", "variant": variant}
+        rates = metrics(is_fall, flagged, average)
+        counts = {
+            "falls_caught": (flagged & is_fall).sum(),
+            "falls": is_fall.sum(),
+            "false_alarms": (flagged & ~is_fall).sum(),
+            "windows": len(is_fall),
+        }
+        rows.append({**row, **rates, **counts, "build_time_s": seconds})
+    return pd.DataFrame(rows)
+
+
+def by_subject(runs: Mapping[str, tuple[BoolArray, float]], table: pd.DataFrame) -> pd.DataFrame:
+    """The four counts of each of those runs, for each person."""
+    return pd.concat(
+        confusion(table.subject, table.is_fall, flagged).assign(method=name)
+        for name, (flagged, _) in runs.items()
+    )
 
 
 def by_feature_subset(table: pd.DataFrame) -> pd.DataFrame:

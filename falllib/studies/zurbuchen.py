@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import roc_auc_score, roc_curve
+from sklearn.metrics import confusion_matrix, roc_auc_score, roc_curve
 from sklearn.pipeline import Pipeline
 
 from falllib._plumbing.errors import FalllibError
@@ -14,7 +14,10 @@ from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.judges import margin
 from falllib.evaluation.metrics import rates
 from falllib.features.summary import summary_features, summary_names
+from falllib.recording import Recording
+from falllib.signal import BoolArray, FloatArray
 from falllib.studies.folds import held_out
+from falllib.studies.verdicts import confusion
 
 CLASSIFIERS = {
     "KNN": "knn",
@@ -84,6 +87,13 @@ def _records(data: Dataset, record_s: float) -> pd.DataFrame:
     return table.join(pd.DataFrame(np.concatenate(features), columns=FEATURES)).dropna()
 
 
+def middle(recording: Recording, record_s: float) -> FloatArray:
+    """The acceleration in the middle of a recording."""
+    length = round(record_s * recording.rate_hz)
+    start = max(0, (len(recording.acc_g) - length) // 2)
+    return recording.acc_g[start : start + length]
+
+
 def cross_validate(
     table: pd.DataFrame,
     *,
@@ -143,6 +153,23 @@ def summarise(scores: pd.DataFrame, is_fall: pd.Series) -> pd.DataFrame:
         auroc = 100 * roc_auc_score(is_fall, values) if is_fall.nunique() == 2 else np.nan
         rows.append({"method": method, **rates(is_fall, values > 0), "auroc": auroc})
     return pd.DataFrame(rows)
+
+
+def squares(scores: pd.DataFrame, is_fall: BoolArray) -> dict[str, pd.DataFrame]:
+    """Each classifier's confusion matrix."""
+    kinds = ["ADL", "fall"]
+    return {
+        method: pd.DataFrame(confusion_matrix(is_fall, values > 0), kinds, kinds)
+        for method, values in scores.items()
+    }
+
+
+def by_subject(scores: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """Each classifier's four counts, for each person in the records' ``table``."""
+    return pd.concat(
+        confusion(table.subject, table.is_fall, values > 0).assign(method=method)
+        for method, values in scores.items()
+    )
 
 
 def roc(scores: pd.DataFrame, is_fall: pd.Series) -> pd.DataFrame:
