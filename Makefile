@@ -36,7 +36,7 @@ test-browser: $(VENV)/.browser
 
 # Each notebook's "Try it", done as it is written. DATASET=sisfall does them on real data.
 test-try-it: $(VENV)/.test
-	TRY_IT_DATASET="$(DATASET)" FALLLIB_JOBS=1 $(BIN)/pytest -n 2 tests/try_it.py
+	TRY_IT_DATASET="$(DATASET)" $(BIN)/pytest tests/try_it.py
 
 lab: $(VENV)/.study
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab --config=.jupyter/lab.py $(ARGS)

@@ -21,7 +21,7 @@ from falllib.evaluation import sharing
 from falllib.evaluation.trials import run_trial
 from falllib.features import segment_features
 from falllib.scoring import events
-from falllib.studies import zhao
+from falllib.studies import sensor_methods, shortcuts, zhao
 
 
 @pytest.fixture
@@ -257,3 +257,9 @@ def test_stored_features_are_used_again_and_damaged_ones_are_not(monkeypatch):
     shutil.rmtree(cache_dir() / "results", ignore_errors=True)
     pd.testing.assert_frame_equal(run(), first)
     assert len(computed) == 2
+
+
+def test_the_detectors_of_the_studies_can_be_cached_and_sent_to_workers():
+    """An import of an unknown library in their module would quietly prevent both."""
+    for detector in (shortcuts.Plain(classifier=None), sensor_methods.methods(25, 2, True)):
+        assert fingerprint.code_digest(fingerprint.Fingerprints().of(detector).modules)

@@ -12,7 +12,7 @@ import falllib
 from falllib import plots
 from falllib.datasets import Dataset
 from falllib.detectors import PeakThreshold
-from falllib.evaluation import comparison, labs
+from falllib.evaluation import comparison, gaps, labs
 from falllib.evaluation.robustness import clipped
 
 RIVALS = ["peak-threshold", "abdelhedi"]
@@ -47,6 +47,17 @@ def test_only_the_newcomer_is_computed(cohort, commit):
     assert not table.filter(regex="difference$").loc["peak-threshold"].any()
     gain = table.sensitivity_pct["abdelhedi"] - table.sensitivity_pct["mine"]
     assert table.sensitivity_pct_difference["abdelhedi"] == pytest.approx(gain)
+
+
+def test_a_rival_gets_the_gap_the_people_won_and_a_verdict(cohort, commit):
+    result = commit(falllib.evaluate(RIVALS, cohort), [cohort])
+    table = falllib.compare({"mine": PeakThreshold()}, cohort)
+    expected = gaps.over_people(result.by_subject, reference="peak-threshold", comparisons=2)
+    found = table.loc["abdelhedi"].filter(like="merit_")
+    assert found.tolist() == pytest.approx(
+        expected.loc["abdelhedi", ["gap", "gap_low", "gap_high", "won", "lost", "verdict"]].tolist()
+    )
+    assert table.merit_verdict.tolist()[:2] == ["reference", "undecided"]
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks import coverage
-from falllib.evaluation.statistics import holm, intervals, paired_intervals, paired_tests, sign_flip
+from falllib.evaluation.statistics import (
+    holm,
+    intervals,
+    paired_difference,
+    paired_intervals,
+    paired_tests,
+    sign_flip,
+)
 
 
 def people(caught, falls, false_alarms=0, hours=1.0):
@@ -85,6 +94,24 @@ def test_paired_intervals_of_many_people_are_about_students():
 def test_one_more_fall_caught_by_each_of_three_people_proves_nothing():
     _, low, high = paired([5] * 5, [6, 6, 6, 5, 5], 7).loc["b"]
     assert -100 < low < 0 < high < 100
+
+
+def test_two_of_38_people_prove_nothing_however_much_they_differ():
+    differences = np.r_[30.0, 30, np.zeros(36)]
+    _, low, high = paired_difference(differences, np.full(38, 75.0))
+    assert sign_flip(differences) == pytest.approx(0.5, abs=0.01)
+    assert low < 0 < high
+
+
+@given(st.lists(st.integers(-3, 12), min_size=2, max_size=12), st.sampled_from([1, 3, 28]))
+def test_an_interval_excludes_zero_just_where_scipys_test_does(counts, comparisons):
+    differences = np.array(counts, float)
+    p = stats.permutation_test([differences], np.sum, permutation_type="samples").pvalue
+    middle, low, high = paired_difference(
+        differences, np.ones(len(counts)), comparisons=comparisons
+    )
+    assert low <= middle <= high
+    assert (low > 0 or high < 0) == (p * comparisons < 0.05)
 
 
 @pytest.mark.parametrize("kind", [kind for kind in coverage.KINDS if "Verdict" not in kind])

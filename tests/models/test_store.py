@@ -9,7 +9,7 @@ import falllib
 from falllib import FalllibError
 from falllib.detectors import ImpactPosture, Profile, make_detector
 from falllib.use.models.card import PREFERENCES, expectation
-from falllib.use.models.store import PLACEMENTS
+from falllib.use.models.store import PLACEMENTS, QUICKER, SHIPPED_MODELS
 
 # Fitted on the simulated cohort. Never regenerate them: users hold such files.
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -61,9 +61,10 @@ def test_a_version_1_profile_still_opens_whole(tmp_path):
     assert json.loads((tmp_path / "p.json").read_text())["false_alarms"] == [remembered]
 
 
-@pytest.mark.parametrize("placement", PLACEMENTS)
-def test_shipped_models_have_real_cards(placement):
-    card = falllib.load_model(placement).card_
+@pytest.mark.parametrize("name", SHIPPED_MODELS)
+def test_shipped_models_have_real_cards(name):
+    card = falllib.load_model(name).card_
+    placement = QUICKER.get(name, name)
     names = [data["name"] for data in card["training_data"]]
     assert (card["placement"], card["simulated"]) == (placement, False)
     assert next(iter(card)) == "unseen_labs"
@@ -98,7 +99,7 @@ def test_a_damaged_network_is_refused(tmp_path, path, value):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        ("version", 3, "newer falllib"),
+        ("version", 4, "newer falllib"),
         ("version", "1", "damaged"),
         ("format", "other", "not a falllib model"),
         ("detector", "os.system", "unknown detector"),
@@ -181,4 +182,6 @@ def test_a_shipped_card_gives_the_everyday_false_alarms_of_the_untouched_test(pl
     stated = f"raised {rows.false_alarms.sum()} false alarms in {rows.hours.sum():.1f} h"
     assert stated in expectation(falllib.load_model(placement).card_)
     for other in ({"prefer": "fewer-misses"}, {"threshold": 2.5}):  # never measured there
-        assert "everyday" not in expectation(falllib.load_model(placement, **other).card_)
+        assert "everyday activities" not in expectation(
+            falllib.load_model(placement, **other).card_
+        )

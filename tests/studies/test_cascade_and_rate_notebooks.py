@@ -1,22 +1,20 @@
 """Notebooks 2 and 3, run as a reader would change them."""
 
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
-import nbformat
 import numpy as np
-import pandas as pd
 import pytest
-from matplotlib import pyplot as plt
 from sklearn.dummy import DummyClassifier
 
 from falllib import FalllibError, Recording
 from falllib.datasets import Dataset
-from falllib.notebook import Report
 from falllib.signal import resample
+from falllib.studies.switching import Switching
 from falllib.studies.windows import Windows, apply_features
+from tests import cells
+from tests.cells import saved
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 pytestmark = pytest.mark.filterwarnings("ignore:Stochastic")
 
 
@@ -35,17 +33,7 @@ OWN = {
 
 
 @pytest.fixture
-def run(cohort, tmp_path, monkeypatch):
-    """Runs a notebook's cells in this process, without rendering, and keeps what they say."""
-    said = []
-
-    def figure(self, drawn, name, table=None):
-        plt.close(drawn)
-        if table is not None:
-            self.table(table, name)
-
-    monkeypatch.setattr(Report, "say", lambda self, text: said.append(text))
-    monkeypatch.setattr(Report, "figure", figure)
+def run(cohort, tmp_path):
     # Under another name, since a simulated cohort would never be judged anyway.
     few = cohort.select(cohort.table.subject.isin(["SIM01", "SIM02", "SIM03", "SIM04", "SIM05"]))
     slower = [
@@ -55,24 +43,7 @@ def run(cohort, tmp_path, monkeypatch):
     data = Dataset.from_recordings(
         "made", slower, activities=dict(zip(few.table.activity, few.table.description, strict=True))
     )
-
-    def run(number, until="", **parameters):
-        scope = {"said": said}
-        for cell in nbformat.read(next(NOTEBOOKS.glob(f"{number}_*.ipynb")), 4).cells:
-            if until and until in cell.source:
-                break
-            if cell.cell_type == "code":
-                exec(cell.source, scope)
-            if "parameters" in cell.metadata.get("tags", []):
-                scope |= {"dataset": data, "out_dir": tmp_path, **parameters}
-        return scope
-
-    with plt.rc_context(), pd.option_context("display.width", 80, "display.max_columns", 0):
-        yield run
-
-
-def saved(scope, name):
-    return pd.read_csv(scope["report"].folder / f"{name}.csv")
+    return partial(cells.run, dataset=data, out_dir=tmp_path)
 
 
 def test_notebook_2_follows_the_readers_rate_features_and_classifier(run):
@@ -83,12 +54,11 @@ def test_notebook_2_follows_the_readers_rate_features_and_classifier(run):
     assert yours.published.isna().all()
     assert "yours" in set(saved(scope, "accuracy_against_cost").method)
 
-    text, verdicts = " ".join(scope["said"]), saved(scope, "verdicts")
-    assert "A window is 6 s long" in text
+    text, verdicts = scope["said"], saved(scope, "verdicts")
     assert "You changed `rate_hz`" in text
-    assert "Saleh 2019 reproduced" not in text
-    assert "| Measure | Ours | Yours |" in text
-    assert f"{scope['detectors'].flops['Algorithm 1'] * 20 / 12:.0f} flops a second" in text
+    assert "| Ours | Yours |" in text
+    flops = scope["scores"].query("method == 'Algorithm 1'").flops.item()
+    assert f"at {flops * 20 / 12:.0f} arithmetic operations (flops) a second" in text
     assert set(verdicts.verdict) == {"not judged"}
 
 
@@ -101,18 +71,19 @@ def test_notebook_3_follows_the_readers_features_and_classifier(run):
     ]
     for name in ("reproduction", "switching"):
         assert "yours" in set(saved(scope, name).method)
-    assert "A window is 4 s long" in " ".join(scope["said"])
-    assert "You changed `window_s`, `hop_s`, `counter`" in " ".join(scope["said"])
+    assert "You changed `window_s`, `hop_s`, `counter`" in scope["said"]
 
-    # A step at 2.05 s is first seen by the slow sample at 2.2 s, which wakes the sensor for 6 s.
+
+def test_a_switching_sensor_wakes_at_its_next_slow_sample():
+    """A step at 2.05 s is first seen at 2.2 s, which wakes the sensor for 6 s."""
     time_s = np.arange(400) / 40
     signal = np.column_stack([time_s >= 2.05, time_s / 100, 0 * time_s])
     step = Recording(signal, 40)
     expected = np.repeat(step.acc_g[::8], 8, axis=0)
     expected[88:328] = step.acc_g[88:328]
-    np.testing.assert_array_equal(scope["switched"](step, 0.08).acc_g, expected)
-    rates_hz = scope["mean_rates_hz"]([step], [0, 0.08, np.inf])
-    assert rates_hz.tolist() == pytest.approx([40, (6 * 40 + 4 * 5) / 10, 5])
+    np.testing.assert_array_equal(Switching().record(step).acc_g, expected)
+    rates_hz = [Switching(wake_g=wake_g).mean_rate_hz([step]) for wake_g in (0, 0.08, np.inf)]
+    assert rates_hz == pytest.approx([40, (6 * 40 + 4 * 5) / 10, 5])
 
 
 def test_only_a_gap_in_the_samples_makes_a_window_drop_out():

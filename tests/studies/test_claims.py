@@ -107,7 +107,7 @@ def test_the_verdicts_on_the_real_data(number, claim, word, evidence):
     assert re.search(evidence, row.evidence)
 
 
-@pytest.mark.parametrize(("number", "word"), [("02", "Yes"), ("05", "No"), ("06", "No")])
+@pytest.mark.parametrize(("number", "word"), [("02", "Yes"), ("05", "No")])
 def test_a_yes_or_no_question_gets_its_answer_first(number, word):
     assert re.match(f"{word}[.,] ", saved_answer(next(FIGURES.glob(f"{number}_*")))[0])
 

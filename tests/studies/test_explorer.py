@@ -66,3 +66,20 @@ def test_a_weak_detector_stays_in_view_and_an_empty_panel_says_why(example):
     legend = figure.subfigs[1].legends[0].get_window_extent()
     assert (legend.overlaps(overall.bbox), legend.x1 < figure.bbox.x1) == (False, True)
     assert ["no score" in ax.get_title("left") for ax in (weak, quiet)] == [False, True]
+
+
+def test_a_mistake_can_be_chosen_a_second_time(cohort):
+    explorer = Explorer(["peak-threshold"], cohort, folds=2)
+    _, row = explorer.mistakes.options[-1]
+    explorer.mistakes.value = row
+    explorer.recording.value = row - 1
+    explorer.mistakes.value = row
+    assert explorer.recording.value == row
+
+
+def test_the_counts_below_it_ignore_its_controls(cohort):
+    explorer = Explorer(["peak-threshold"], cohort, folds=2)
+    caught = explorer.tallies["peak-threshold"].caught.sum()
+    explorer.shifts["peak-threshold"].index = len(explorer.shifts["peak-threshold"].options) - 1
+    explorer.shown["peak-threshold"].value = False
+    assert explorer.as_trained.caught.sum() == caught > 0

@@ -2,13 +2,10 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib import pyplot as plt
 from sklearn.dummy import DummyClassifier
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 from sklearn.naive_bayes import GaussianNB
@@ -16,12 +13,15 @@ from sklearn.neighbors import LocalOutlierFactor
 
 from falllib import FalllibError
 from falllib.datasets import simulate
-from falllib.notebook import Report
+from falllib.datasets.manifest import known_files
+from falllib.datasets.places import SOURCES
 from falllib.notebook.yours import Yours
 from falllib.studies import vallabh, zhao
 from falllib.studies.folds import held_out
+from tests import cells
+from tests.cells import saved
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+MY_FEATURES = [("use_my_features = False", "use_my_features = True")]
 
 
 @pytest.fixture(scope="module")
@@ -31,35 +31,17 @@ def people():
 
 
 @pytest.fixture
-def lesson(people, tmp_path, monkeypatch):
-    """Runs a notebook up to a heading, and returns its variables and generated sentences."""
-    said = []
-    monkeypatch.setattr(Report, "say", lambda self, text: said.append(text))
-    monkeypatch.setattr(Report, "figure", lambda self, figure, *_: plt.close(figure))
+def lesson(people, tmp_path):
+    def run(number, **settings):
+        scope = cells.run(number, dataset=people, out_dir=tmp_path, **settings)
+        return scope, scope["said"]
 
-    def run(number, *, uncomment=False, until=None, edit=("", ""), **parameters):
-        scope = {}
-        for cell in nbformat.read(next(NOTEBOOKS.glob(f"{number}_*")), 4).cells:
-            if until and until in cell.source:
-                break
-            if cell.cell_type == "code":
-                source = cell.source.replace(*edit)
-                exec(source.replace("# features =", "features =") if uncomment else source, scope)
-            if "parameters" in cell.metadata.get("tags", []):
-                scope |= {"dataset": people, "out_dir": tmp_path, **parameters}
-        return scope, " ".join(said)
-
-    with plt.rc_context():
-        yield run
-
-
-def saved(scope, name):
-    return pd.read_csv(scope["report"].folder / f"{name}.csv")
+    return run
 
 
 def test_a_fourth_feature_and_a_classifier_reach_notebook_5s_results(lesson):
     scope, said = lesson(
-        "05", uncomment=True, classifier=GaussianNB(), rate_hz=25, window_s=2, leaves=[5]
+        "05", edits=MY_FEATURES, classifier=GaussianNB(), rate_hz=25, window_s=2, leaves=[5]
     )
     fourth = np.sqrt((scope["windows"] ** 2).sum(axis=1)).max(axis=1)
     is_fall = scope["is_fall"]
@@ -70,11 +52,11 @@ def test_a_fourth_feature_and_a_classifier_reach_notebook_5s_results(lesson):
         groups=scope["subject"],
         cv=LeaveOneGroupOut(),
     )
-    np.testing.assert_array_equal(scope["your_alarm"], expected)
+    np.testing.assert_array_equal(scope["runs"]["yours"][0], expected)
     rows = saved(scope, "reproduction").query("method == 'yours'").set_index("metric")
     assert rows.measured["recall"] == pytest.approx(100 * expected[is_fall].mean())
     assert rows.published.isna().all()
-    assert "windows of 2 s" in said
+    assert scope["windows"].shape[-1] == 50
     assert "You changed `rate_hz`, `window_s`, `leaves`" in said
     assert set(saved(scope, "verdicts").verdict) == {"not judged"}
 
@@ -90,8 +72,8 @@ def test_a_readers_idea_leaves_the_papers_rows_and_verdicts_alone(lesson):
 
 
 def test_the_check_notices_a_slip_in_the_visible_method(lesson):
-    with pytest.raises(AssertionError, match="cell at the top"):
-        lesson("05", edit=("max(axis=1) * rate_hz", "max(axis=1)"))
+    with pytest.raises(AssertionError, match="The method changed"):
+        lesson("05", edits=[("max(axis=1) * rate_hz", "max(axis=1)")])
 
 
 def test_a_function_and_a_classifier_reach_notebook_4s_results(lesson):
@@ -109,14 +91,14 @@ def test_a_function_and_a_classifier_reach_notebook_4s_results(lesson):
     )
     rows = saved(scope, "reproduction").query("method == 'yours'").set_index("metric")
     assert rows.measured["accuracy"] == pytest.approx(100 * (expected == scope["is_fall"]).mean())
-    assert "records of up to 4 s" in said
+    assert scope["pieces"][0].shape[-1] == 4 * 200
     assert "You changed `record_s`, `folds`" in said
 
 
 def test_a_function_and_a_detector_reach_notebook_6s_results(lesson):
     detector = LocalOutlierFactor(5, novelty=True)
-    scope, said = lesson(
-        "06", uncomment=True, classifier=detector, repeats=1, until="The paper's app asks"
+    scope, _ = lesson(
+        "06", edits=MY_FEATURES, classifier=detector, repeats=1, until="The paper's app asks"
     )
     rows = scope["my_features"](scope["X"].reshape(-1, 3, 101))
     own, is_fall = scope["subject"] == "SIM01", scope["is_fall"]
@@ -126,7 +108,21 @@ def test_a_function_and_a_detector_reach_notebook_6s_results(lesson):
         pytest.approx([100 * flagged[is_fall[own]].mean(), 100 * (~flagged[~is_fall[own]]).mean()])
     )
     assert "yours, personalised" in found.index
-    assert "The row 'yours, personalised' scores" in said
+    assert "yours, personalised" in set(saved(scope, "gaps").method)
+
+
+@pytest.mark.parametrize(("everyone", "wearers"), [(False, ["7", "8"]), (True, [*"0123456789"])])
+def test_notebook_6_can_use_all_ten_people_of_tfall(lesson, tmp_path, everyone, wearers):
+    """The files are simulated, with the names and the format of the download."""
+    rng = np.random.default_rng(0)
+    (tmp_path / "data" / "tfall").mkdir(parents=True)
+    for name in known_files(SOURCES["tfall"]):
+        rows = rng.normal(5, 8 if "fall" in name else 2, (3 * 12, 301))
+        np.savetxt(tmp_path / "data" / "tfall" / name, rows, "%.2f")
+    scope, said = lesson("06", all_tfall_people=everyone, repeats=1, until="The paper's app asks")
+    tested = scope["compared"].query("dataset == 'tfall'").wearer
+    assert sorted(set(tested)) == [f"person{number}" for number in wearers]
+    assert ("9 extra" in said) == everyone
 
 
 def test_an_ordinary_classifier_learns_from_other_people_only():
