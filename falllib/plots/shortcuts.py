@@ -35,7 +35,8 @@ def ladder(rows: pd.DataFrame) -> Figure:
     """
     steps = list(rows.protocol.unique())
     groups = list(rows.groupby("placement", sort=False))
-    figure, axes = plt.subplots(1, len(groups), sharey=True, squeeze=False, figsize=(12, 5.6))
+    lowest = rows.groupby(["placement", "protocol", "test"]).f1.mean().min()
+    figure, axes = plt.subplots(1, len(groups), sharey=True, squeeze=False, figsize=(13, 5.6))
     for ax, (placement, own) in zip(axes.flat, groups, strict=True):
         by_lab = own.pivot_table("f1", "protocol", "test").reindex(steps)
         places = range(len(steps))
@@ -44,13 +45,14 @@ def ladder(rows: pd.DataFrame) -> Figure:
         ax.plot(mean, places, "o-", color=RED, lw=3, markersize=10)
         false = own.pivot_table("false_alarms_per_hour", "protocol", "test").mean(axis=1)
         for place, (step, f1) in enumerate(mean.dropna().items()):
-            note = f"\n{false[step]:.0f} false alarms\nper hour" if step in false else ""
             at = ax.get_yaxis_transform()
-            ax.text(1.03, place, f"{f1:.0f}", size=18, weight="bold", va="bottom", transform=at)
-            ax.text(1.03, place - 0.1, note, size=11, va="top", transform=at)
+            ax.text(1.03, place, f"{f1:.1f}", size=18, weight="bold", va="center", transform=at)
+            if step in false:
+                note = f"{false[step]:.0f} false alarms\nper hour"
+                ax.text(1.28, place, note, size=11, va="center", transform=at)
         ax.set_title(f"{placement.capitalize()}: {by_lab.shape[1]} labs", size=16)
         ax.set_xlabel("F1 score (100 is perfect)", size=13)
-        ax.set(xlim=(0, 102), ylim=(len(steps) - 0.3, -0.6))
+        ax.set(xlim=(lowest - 5, 102), ylim=(len(steps) - 0.5, -0.5))
         ax.set_yticks(places, [fill(step, 22) for step in steps])
         ax.tick_params(labelsize=13)
     ax.plot([], [], ".-", color="#BBBBBB", label="one lab")

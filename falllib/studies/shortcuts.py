@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from sklearn.model_selection import GroupShuffleSplit
 
-from falllib._plumbing.tasks import progress, workers
+from falllib._plumbing.tasks import progress, run_tasks, workers
 from falllib.datasets.dataset import Dataset
 from falllib.detectors.engine.base import Parts
 from falllib.detectors.window import WindowDetector
@@ -19,6 +18,7 @@ from falllib.evaluation import gaps
 from falllib.evaluation.metrics import COUNTS, with_rates
 from falllib.evaluation.protocol import evaluate
 from falllib.evaluation.results import Evaluation
+from falllib.studies.sensor_methods import turn_free_features
 
 _TEST_PEOPLE = 4
 _NAMES = ["placement", "lab", "classifier", "protocol", "test"]
@@ -27,6 +27,10 @@ _NAMES = ["placement", "lab", "classifier", "protocol", "test"]
 @dataclass(kw_only=True, eq=False)
 class Plain(WindowDetector):
     """A :class:`WindowDetector` that trains once on all windows, with no hard negatives."""
+
+    @property
+    def any_way_up(self) -> bool:  # type: ignore[override]
+        return self.features is turn_free_features
 
     def parts(self) -> Parts:
         return super().parts()._replace(judge=self.classifier)
@@ -70,8 +74,8 @@ def ladder(
     for home in progress(labs, "Labs"):
         tests = window_tests(home)
         keys = [(step, name) for step in tests for name in classifiers]
-        calls = (delayed(on_windows)(classifiers[name], *tests[step]) for step, name in keys)
-        counts = Parallel(workers())(calls)
+        calls = [(classifiers[name], *tests[step]) for step, name in keys]
+        counts = run_tasks(on_windows, calls, "Windows", n_jobs=workers())
         index = pd.MultiIndex.from_tuples(keys, names=["protocol", "classifier"])
         tables = [pd.DataFrame(counts, index).reset_index().assign(test=home.lab)]
         for step, result in replay_tests(home).items():

@@ -188,7 +188,9 @@ def shortcuts(tables: Tables) -> Answer:
         columns[f"{name}: change (95% interval); labs that fell"] = pd.Series(cells, changes.index)
     table = pd.DataFrame(columns, costs.index).reset_index(names="Test")
 
-    sentences = ["Each row takes away one shortcut, and the F1 score (100 is perfect) changes."]
+    sentences = [
+        "Each row changes one thing in the test of the same detectors (an F1 of 100 is perfect)."
+    ]
     for placement, own in list(steps.groupby("placement", sort=False))[:2]:
         sentences.append(_largest_steps(own, placement))
     sentences.append("So ask of any 99%: was it tested on whole recordings, and in another lab?")
