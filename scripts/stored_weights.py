@@ -12,7 +12,7 @@ import pandas as pd
 import falllib
 from falllib import Recording
 from falllib.datasets import simulate
-from falllib.use.models.store import PLACEMENTS
+from falllib.use.models.store import QUICKER, SHIPPED_MODELS
 
 FOLDER = Path(__file__).parents[1] / "tests" / "snapshots" / "stored_weights"
 _REAL = {
@@ -26,15 +26,16 @@ _REAL = {
 def replayed(data: str) -> pd.DataFrame:
     """One row per model and recording. ``data`` is ``"simulated"`` or ``"real"``."""
     rows = []
-    for placement in PLACEMENTS:
-        model = falllib.load_model(placement)
-        for recording in _recordings(data, placement):
-            scores, alarms_s = model.scores(recording)[1], model.detect(recording)
+    for name in SHIPPED_MODELS:
+        model = falllib.load_model(name)
+        for recording in _recordings(data, QUICKER.get(name, name)):
+            _, scores = model.scores(recording)
+            alarms_s = model.detect(recording)
             margins = scores[np.isfinite(scores)] - model.threshold_
             rows.append(
                 {
                     "data": data,
-                    "model": placement,
+                    "model": name,
                     "name": recording.name,
                     "highest_margin": margins.max() if len(margins) else np.nan,
                     "mean_margin": margins.mean() if len(margins) else np.nan,

@@ -11,8 +11,8 @@ import falllib
 from falllib._plumbing.files import data_dir
 from falllib.datasets.manifest import is_genuine, known_files
 from falllib.datasets.places import SOURCES, dataset_names, locate
+from falllib.scoring.folds import first_half
 from falllib.signal import magnitude, resample
-from falllib.splits import first_half
 from falllib.studies import sweep, unseen
 from scripts import counts, retraining, stored_weights
 from scripts.notebooks import FIGURES

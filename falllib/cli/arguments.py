@@ -1,11 +1,19 @@
 """The commands and their flags."""
 
-import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from falllib import __version__
+from falllib.cli.options import (
+    detector_options,
+    label_options,
+    model_options,
+    not_negative,
+    positive,
+    reading_options,
+    threshold_options,
+)
 
 _NEW_MODEL = "the model file to write"
 _COLLECTION = "a folder of labelled recordings, or one table with several trials"
@@ -112,7 +120,7 @@ def _detect(parser: ArgumentParser) -> None:
         metavar="OUT.html",
         help="also write a report with plots, as one HTML file",
     )
-    _detector_options(
+    detector_options(
         parser,
         "the wearer's profile. Alarms like those that the wearer marked as false are left out",
     )
@@ -129,7 +137,7 @@ def _monitor(parser: ArgumentParser) -> None:
     )
     add(
         "--countdown",
-        type=_not_negative,
+        type=not_negative,
         default=30.0,
         metavar="SECONDS",
         help="how long the wearer has to cancel, by pressing Enter or sending the line 'cancel' "
@@ -148,20 +156,20 @@ def _monitor(parser: ArgumentParser) -> None:
     )
     add(
         "--silence",
-        type=_positive,
+        type=positive,
         default=10.0,
         metavar="SECONDS",
         help="warn if no sample arrives for this long (default: 10 s)",
     )
     add(
         "--speed",
-        type=_not_negative,
+        type=not_negative,
         default=0.0,
         metavar="FACTOR",
         help="the speed of the replay: 1 is real time, and 2 is twice as fast (default: 0, as fast "
         "as possible)",
     )
-    _detector_options(
+    detector_options(
         parser,
         "the wearer's profile. It learns each cancelled alarm, and similar alarms are then left "
         "out",
@@ -197,7 +205,7 @@ def _train(parser: ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="MODEL.json", help=_NEW_MODEL)
     add(
         "--false-alarms-per-hour",
-        type=_not_negative,
+        type=not_negative,
         metavar="RATE",
         help="choose the threshold so that there are at most this many false alarms per hour",
     )
@@ -209,7 +217,7 @@ def _train(parser: ArgumentParser) -> None:
         help="how long after an impact impact-net and impact-posture decide (default: 3.4)",
     )
     add("--no-cache", action="store_true", help=_NO_CACHE)
-    _label_options(parser)
+    label_options(parser)
 
 
 def _export(parser: ArgumentParser) -> None:
@@ -223,23 +231,23 @@ def _export(parser: ArgumentParser) -> None:
         "pocket-2s",
     )
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the C files")
-    _threshold_options(parser)
+    threshold_options(parser)
 
 
 def _evaluate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", metavar="PATH", help=f"{_COLLECTION}, or a dataset's name")
-    _model_options(parser).add_argument(
+    model_options(parser).add_argument(
         "--detector",
         nargs="+",
         action="extend",
         metavar="NAME",
         help="train these detectors on some people in the folder, and test them on the others",
     )
-    _threshold_options(parser)
+    threshold_options(parser)
     add("--table", type=Path, metavar="OUT.tex", help="also save the table, as .tex or .md")
     add("--no-cache", action="store_true", help=_NO_CACHE)
-    _label_options(parser)
+    label_options(parser)
 
 
 def _manifest(parser: ArgumentParser) -> None:
@@ -251,7 +259,7 @@ def _manifest(parser: ArgumentParser) -> None:
         metavar="FILE",
         help="the file to write (default: manifest.csv, beside the recordings)",
     )
-    _label_options(parser)
+    label_options(parser)
 
 
 def _calibrate(parser: ArgumentParser) -> None:
@@ -265,19 +273,19 @@ def _calibrate(parser: ArgumentParser) -> None:
     budget = parser.add_mutually_exclusive_group(required=True).add_argument
     budget(
         "--false-alarms-per-hour",
-        type=_positive,
+        type=positive,
         metavar="RATE",
         help="the most false alarms that you accept per hour",
     )
     budget(
         "--false-alarms-per-day",
-        type=_positive,
+        type=positive,
         metavar="RATE",
         help="the most false alarms that you accept per 24 hours",
     )
     add("--out", type=Path, required=True, metavar="MODEL.json", help=_NEW_MODEL)
-    _model_options(parser)
-    _label_options(parser)
+    model_options(parser)
+    label_options(parser)
 
 
 def _cache(parser: ArgumentParser) -> None:
@@ -293,104 +301,7 @@ def _samples(parser: ArgumentParser) -> None:
         default="waist",
         help="the placement or model file that you exported (default: waist)",
     )
-    _reading_options(parser)
-
-
-def _detector_options(parser: ArgumentParser, profile_help: str) -> None:
-    _model_options(parser)
-    _threshold_options(parser)
-    parser.add_argument("--profile", type=Path, metavar="FILE", help=profile_help)
-    _reading_options(parser)
-
-
-def _model_options(parser: ArgumentParser) -> Any:
-    either = parser.add_mutually_exclusive_group()
-    either.add_argument(
-        "--placement",
-        choices=("waist", "chest", "pocket", "wrist"),
-        help="where the sensor is worn. This selects one of the models that come with falllib "
-        "(default: waist)",
-    )
-    either.add_argument(
-        "--model",
-        type=Path,
-        metavar="FILE",
-        help="use a model file from `falllib train` or `falllib calibrate`, or one of the quicker "
-        "models waist-2s, chest-2s and pocket-2s",
-    )
-    return either
-
-
-def _threshold_options(parser: ArgumentParser) -> None:
-    add = parser.add_mutually_exclusive_group().add_argument
-    add(
-        "--prefer",
-        choices=("fewer-false-alarms", "balanced", "fewer-misses"),
-        help="choose one of the model's three prepared thresholds",
-    )
-    add(
-        "--threshold",
-        type=float,
-        metavar="SCORE",
-        help="raise an alarm for any score above this. A higher threshold gives fewer false "
-        "alarms, but misses more falls",
-    )
-
-
-def _label_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "where the labels are (needed only if falllib cannot work it out)"
-    ).add_argument
-    add("--label", metavar="COLUMN", help="the column with the labels, by name or by number")
-    add(
-        "--fall",
-        action="append",
-        default=[],
-        metavar="LABEL[,LABEL]",
-        help="all the labels that mean a fall. * stands for any text, and none for no falls",
-    )
-    add(
-        "--subject",
-        metavar="COLUMN",
-        help="the column that names the person, or a pattern for paths such as '*/{subject}_*'",
-    )
-    _reading_options(parser)
-
-
-def _reading_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "how to read the samples (needed only if falllib cannot work it out)"
-    ).add_argument
-    add("--rate", type=_positive, metavar="HZ", help="the sampling rate, in samples per second")
-    add("--units", help="the accelerometer's unit: g, mg, m/s2, or the number of counts per g")
-    add(
-        "--columns",
-        metavar="[T,]X,Y,Z[,GX,GY,GZ]",
-        help="the columns for time, accelerometer and gyroscope, by name or by number (the first "
-        "is 1)",
-    )
-    add(
-        "--gyro-units",
-        metavar="UNITS",
-        help="the gyroscope's unit: deg/s, rad/s, or the number of counts per deg/s",
-    )
-
-
-def _not_negative(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise ArgumentTypeError(f"{text!r} is not allowed. Give a positive number")
-    return value
-
-
-def _positive(text: str) -> float:
-    value = _not_negative(text)
-    if not value:
-        raise ArgumentTypeError("0 is not allowed. Give a positive number")
-    return value
+    reading_options(parser)
 
 
 _COMMANDS = {

@@ -28,7 +28,9 @@ def test_train_writes_a_model_that_gives_the_same_alarms(name, cohort, tmp_path)
     assert (loaded.false_alarms_per_hour, loaded.card_["held_out"][0]["falls"]) == (200, 18)
 
 
-@pytest.mark.parametrize(("name", "version"), [*((n, 1) for n in STORABLE), ("impact-net", 2)])
+@pytest.mark.parametrize(
+    ("name", "version"), [*((n, 1) for n in STORABLE), ("impact-net", 2), ("impact-posture", 3)]
+)
 def test_released_models_still_open_whole(name, version, tmp_path):
     stored, path = FIXTURES / f"{name}-v{version}.json", tmp_path / "m.json"
     model = falllib.load_model(stored)
@@ -44,7 +46,8 @@ def test_released_models_still_open_whole(name, version, tmp_path):
     recording = falllib.Recording(acc, 100, gyro_dps=falling * [260, 20, 0] + blow * [-90, 150, 60])
     timeline, margins = model.margins(model.front_end.describe([recording]))
     time_s, scores = timeline.time_s, margins + model.threshold_
-    expected = json.loads((FIXTURES / "expected.json").read_text())[name]
+    scored = "expected.json" if version < 3 else f"expected-v{version}.json"
+    expected = json.loads((FIXTURES / scored).read_text())[name]
     assert [time_s[scores.argmax()], scores.max()] == pytest.approx(expected, abs=1e-3)
     falllib.save_model(model, path)
     original, saved = (json.loads(file.read_text()) for file in (stored, path))

@@ -9,7 +9,8 @@ import pytest
 from falllib.notebook.answers import saved_answer
 from falllib.studies.claims import assess
 from falllib.studies.verdicts import resampled
-from scripts import update_docs
+from scripts.doc_tables.cells import ROOT
+from scripts.doc_tables.papers import papers
 from scripts.notebooks import FIGURES
 
 
@@ -113,8 +114,8 @@ def test_a_yes_or_no_question_gets_its_answer_first(number, word):
 
 
 def test_the_table_of_papers_links_each_notebook_and_gives_its_main_verdict():
-    rows = [line.strip("| ").split(" | ") for line in update_docs.papers().splitlines()[2:]]
-    assert all((update_docs.ROOT / row[0].split("(")[1][:-1]).exists() for row in rows)
+    rows = [line.strip("| ").split(" | ") for line in papers().splitlines()[2:]]
+    assert all((ROOT / row[0].split("(")[1][:-1]).exists() for row in rows)
     assert [row[-1] for row in rows] == [
         "Reproduced, but depends on the training size",
         "Reproduced, but depends on the classifier",

@@ -1,0 +1,1 @@
+"""The tables of the manual. Each function returns one, in Markdown."""
