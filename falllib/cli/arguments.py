@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from falllib import __version__
-from falllib.cli.options import (
+from falllib.cli.flags import (
     detector_options,
     label_options,
     model_options,

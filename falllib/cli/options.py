@@ -1,103 +1,52 @@
-"""The flags that several commands share."""
+"""What the commands make of the flags that they share."""
 
-import math
-from argparse import ArgumentParser, ArgumentTypeError
-from pathlib import Path
+from argparse import Namespace
 from typing import Any
 
-
-def detector_options(parser: ArgumentParser, profile_help: str) -> None:
-    model_options(parser)
-    threshold_options(parser)
-    parser.add_argument("--profile", type=Path, metavar="FILE", help=profile_help)
-    reading_options(parser)
-
-
-def model_options(parser: ArgumentParser) -> Any:
-    either = parser.add_mutually_exclusive_group()
-    either.add_argument(
-        "--placement",
-        choices=("waist", "chest", "pocket", "wrist"),
-        help="where the sensor is worn. This selects one of the models that come with falllib "
-        "(default: waist)",
-    )
-    either.add_argument(
-        "--model",
-        type=Path,
-        metavar="FILE",
-        help="use a model file from `falllib train` or `falllib calibrate`, or one of the quicker "
-        "models waist-2s, chest-2s and pocket-2s",
-    )
-    return either
+from falllib._plumbing.files import users_path
+from falllib.cli.output import complain, note
+from falllib.readers.formats.table import Overrides
+from falllib.use.models.card import expectation
+from falllib.use.models.store import load_model
 
 
-def threshold_options(parser: ArgumentParser) -> None:
-    add = parser.add_mutually_exclusive_group().add_argument
-    add(
-        "--prefer",
-        choices=("fewer-false-alarms", "balanced", "fewer-misses"),
-        help="choose one of the model's three prepared thresholds",
-    )
-    add(
-        "--threshold",
-        type=float,
-        metavar="SCORE",
-        help="raise an alarm for any score above this. A higher threshold gives fewer false "
-        "alarms, but misses more falls",
+def overrides(arguments: Namespace, detector: Any) -> Overrides:
+    return Overrides(
+        rate_hz=arguments.rate,
+        units=arguments.units,
+        columns=arguments.columns,
+        gyro_units=arguments.gyro_units,
+        placement=detector.card_.get("placement"),
     )
 
 
-def label_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "where the labels are (needed only if falllib cannot work it out)"
-    ).add_argument
-    add("--label", metavar="COLUMN", help="the column with the labels, by name or by number")
-    add(
-        "--fall",
-        action="append",
-        default=[],
-        metavar="LABEL[,LABEL]",
-        help="all the labels that mean a fall. * stands for any text, and none for no falls",
-    )
-    add(
-        "--subject",
-        metavar="COLUMN",
-        help="the column that names the person, or a pattern for paths such as '*/{subject}_*'",
-    )
-    reading_options(parser)
+def chosen_model(arguments: Namespace) -> tuple[Any, str]:
+    """The detector, and a line on which it is and what to expect of it."""
+    source = arguments.model or arguments.placement or "waist"
+    detector = load_model(source, prefer=arguments.prefer, threshold=arguments.threshold)
+    if detector.card_.get("simulated"):
+        complain("warning", f"{source} was trained on simulated data")
+    if arguments.model or arguments.placement:
+        which = f"Using the {source} model"
+    else:
+        which = "Using the waist model. If the sensor was worn elsewhere, give --placement"
+    note(about := f"{which}. {expectation(detector.card_)}")
+    return detector, about
 
 
-def reading_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "how to read the samples (needed only if falllib cannot work it out)"
-    ).add_argument
-    add("--rate", type=positive, metavar="HZ", help="the sampling rate, in samples per second")
-    add("--units", help="the accelerometer's unit: g, mg, m/s2, or the number of counts per g")
-    add(
-        "--columns",
-        metavar="[T,]X,Y,Z[,GX,GY,GZ]",
-        help="the columns for time, accelerometer and gyroscope, by name or by number (the first "
-        "is 1)",
-    )
-    add(
-        "--gyro-units",
-        metavar="UNITS",
-        help="the gyroscope's unit: deg/s, rad/s, or the number of counts per deg/s",
-    )
+def collection_options(arguments: Namespace) -> dict[str, Any]:
+    """The flags that were given, as arguments of ``load_dataset``."""
+    falls = [value for text in arguments.fall for value in text.split(",")]
+    options = {name: vars(arguments)[name] for name in ("label", "subject", "units", "columns")}
+    options |= {"fall": falls or None, "rate_hz": arguments.rate}
+    options["gyro_units"] = arguments.gyro_units
+    return {name: value for name, value in options.items() if value is not None}
 
 
-def not_negative(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise ArgumentTypeError(f"{text!r} is not allowed. Give a positive number")
-    return value
+def given_datasets(names: list[str], arguments: Namespace) -> list[Any]:
+    """Beside a folder of the user's, the public datasets are read without its flags."""
+    from falllib.datasets.catalog import load_dataset  # too slow to import for `detect`
 
-
-def positive(text: str) -> float:
-    value = not_negative(text)
-    if not value:
-        raise ArgumentTypeError("0 is not allowed. Give a positive number")
-    return value
+    own = [name for name in names if users_path(name).exists()] or names
+    options = collection_options(arguments)
+    return [load_dataset(name, **(options if name in own else {})) for name in names]

@@ -42,9 +42,7 @@ def wait() -> str:
         "Caught at matched rates (%)": means.caught_pct.map("{:.1f}".format),
         "At its own threshold": trades(means),
         "Alarms per 100 near-falls": (100 * counts.near_fall_alarms / counts.near_falls).round(1),
-        "Caught, if the wearer gets up (%)": (100 * counts.gets_up_caught / counts.gets_up).round(
-            1
-        ),
+        "Caught, if the wearer gets up (%)": gets_up_pct.round(1),
         "False alarms per 24 h": (24 * unscripted.false_alarms / unscripted.hours).round(1),
     }
     table = pd.DataFrame(columns).loc[list(PLACEMENTS)]

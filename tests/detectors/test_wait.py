@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -13,9 +14,9 @@ from falllib.detectors import ImpactNet, ImpactPosture
 from falllib.use.models.store import QUICKER
 
 
-def wait_of(model, example):
-    (fall,) = falllib.find_falls(example, model)
-    return fall.alarm_s - example.impacts_s[0]
+def delay_s(model, recordings):
+    falls = [each for each in recordings if each.is_fall]
+    return np.median([at_s - fall.impacts_s[0] for fall in falls for at_s in model.detect(fall)])
 
 
 def assert_the_c_agrees(model, cohort, folder):
@@ -29,9 +30,9 @@ def assert_the_c_agrees(model, cohort, folder):
 
 
 @pytest.mark.parametrize("name", QUICKER)
-def test_a_quicker_model_decides_after_2_s_and_so_does_its_c(name, example, cohort, tmp_path):
-    assert wait_of(QUICKER[name], example) == pytest.approx(3.4, abs=0.15)
-    assert wait_of(name, example) == pytest.approx(2, abs=0.15)
+def test_a_quicker_model_decides_after_2_s_and_so_does_its_c(name, cohort, tmp_path):
+    assert delay_s(falllib.load_model(QUICKER[name]), cohort) == pytest.approx(3.4, abs=0.15)
+    assert delay_s(falllib.load_model(name), cohort) == pytest.approx(2, abs=0.15)
     assert_the_c_agrees(falllib.load_model(name), cohort, tmp_path)
 
 
@@ -42,19 +43,19 @@ def test_a_quicker_model_decides_after_2_s_and_so_does_its_c(name, example, coho
 def test_any_wait_is_trained_stored_and_exported(detector, cohort, tmp_path):
     falllib.save_model(detector.fit(cohort[:48]), tmp_path / "m.json")
     model = falllib.load_model(tmp_path / "m.json")
-    found = falllib.evaluate(model, test=cohort[48:]).summary.iloc[0]
-    assert found.delay_s == pytest.approx(detector.wait_s, abs=0.15)
+    assert delay_s(model, cohort[48:]) == pytest.approx(detector.wait_s, abs=0.15)
     assert_the_c_agrees(model, cohort, tmp_path)
 
 
 @pytest.mark.parametrize("wait_s", [0.3, 3.5, "2"])
 def test_a_wait_that_cannot_work_is_explained(cohort, wait_s):
-    with pytest.raises(FalllibError, match="wait_s"):
+    with pytest.raises(FalllibError, match="from 0.4 to 3.4"):
         ImpactPosture(wait_s=wait_s).fit(cohort[:16])
 
 
 def test_the_command_trains_with_a_wait(cli, cohort, folder_of, tmp_path):
-    command = ["train", folder_of(cohort[:16]), "--out", tmp_path / "m.json", "--wait", 1.5]
+    command = ["train", "--dataset", folder_of(cohort[:16]), "--wait", 1.5]
+    command += ["--out", tmp_path / "m.json"]
     assert cli(*command, "--detector", "impact-posture").status == 0
     assert falllib.load_model(tmp_path / "m.json").wait_s == 1.5
     assert "saleh-std has no wait to set" in cli(*command, "--detector", "saleh-std").err

@@ -49,7 +49,7 @@ def test_a_fourth_feature_and_a_classifier_reach_notebook_5s_results(lesson):
         GaussianNB(),
         np.column_stack([scope["X"], fourth]),
         is_fall,
-        groups=scope["subject"],
+        groups=scope["table"].subject,
         cv=LeaveOneGroupOut(),
     )
     np.testing.assert_array_equal(scope["runs"]["yours"][0], expected)
@@ -63,10 +63,11 @@ def test_a_fourth_feature_and_a_classifier_reach_notebook_5s_results(lesson):
 
 def test_a_readers_idea_leaves_the_papers_rows_and_verdicts_alone(lesson):
     plain, _ = lesson("05")
-    before = saved(plain, "verdicts"), plain["measured"]
+    before = saved(plain, "verdicts"), saved(plain, "measured")
     scope, said = lesson("05", classifier=DummyClassifier())
     pd.testing.assert_frame_equal(saved(scope, "verdicts"), before[0])
-    pd.testing.assert_frame_equal(scope["measured"].drop("yours"), before[1])
+    papers = saved(scope, "measured").query("variant != 'yours'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(papers, before[1])
     assert "not judged" not in set(before[0].verdict)
     assert re.search(r"people \| Yours \|.*\| Falls caught [^\n]* \| 0.0% \|\n", said, re.S)
 
@@ -87,7 +88,11 @@ def test_a_function_and_a_classifier_reach_notebook_4s_results(lesson):
     )
     lowest = scope["records"][["acc_y_min"]]
     expected = cross_val_predict(
-        GaussianNB(), lowest, scope["is_fall"], groups=scope["subject"], cv=LeaveOneGroupOut()
+        GaussianNB(),
+        lowest,
+        scope["is_fall"],
+        groups=scope["records"].subject,
+        cv=LeaveOneGroupOut(),
     )
     rows = saved(scope, "reproduction").query("method == 'yours'").set_index("metric")
     assert rows.measured["accuracy"] == pytest.approx(100 * (expected == scope["is_fall"]).mean())
@@ -101,7 +106,7 @@ def test_a_function_and_a_detector_reach_notebook_6s_results(lesson):
         "06", edits=MY_FEATURES, classifier=detector, repeats=1, until="The paper's app asks"
     )
     rows = scope["my_features"](scope["X"].reshape(-1, 3, 101))
-    own, is_fall = scope["subject"] == "SIM01", scope["is_fall"]
+    own, is_fall = scope["is_own"], scope["is_fall"]
     flagged = detector.fit(rows[~own & ~is_fall]).predict(rows[own]) == -1
     found = scope["compared"].set_index(["wearer", "method"]).loc["SIM01"]
     assert found.loc["yours, other people", ["sensitivity", "specificity"]].tolist() == (
