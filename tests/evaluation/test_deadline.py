@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import falllib
 from falllib import FalllibError, Recording
 from falllib.datasets import Dataset
+from falllib.studies import sensor_methods
 
 
 class AtTheMark:
@@ -48,3 +51,16 @@ def test_the_curves_follow_the_deadline_too(cohort):
 def test_a_deadline_outside_the_scored_time_is_refused(marked, deadline_s):
     with pytest.raises(FalllibError, match="above -1 and up to 10"):
         falllib.evaluate(AtTheMark(), marked, deadline_s=deadline_s)
+
+
+def test_a_detector_that_decides_before_the_impact_gets_past_a_gap(cohort):
+    def with_gap(recording):
+        acc_g = recording.acc_g.copy()
+        acc_g[100:300] = np.nan
+        return replace(recording, acc_g=acc_g)
+
+    data = Dataset.from_recordings("gaps", map(with_gap, cohort[:32]))
+    airbag = sensor_methods.methods(25, deadline_s=-0.2, gyroscope=False)
+    found = falllib.evaluate(airbag, data, folds=2, deadline_s=-0.2).summary.iloc[0]
+    assert found.caught > 0
+    assert found.delay_s <= -0.2 + 1e-6

@@ -55,8 +55,8 @@ class Look(ABC):
 
     @property
     def wait(self) -> int:
-        """How many samples after an impact it decides at the latest."""
-        return round(self.fall_delays_s[1] * self.rate_hz)
+        """How many samples after an impact it decides at the latest; none, if it decides before."""
+        return max(0, round(self.fall_delays_s[1] * self.rate_hz))
 
     @property
     def settling(self) -> float:
