@@ -131,7 +131,7 @@ def _from_document(document: dict[str, Any]) -> Detector:
     look = detector.front_end.look
     if detector.name != name or not max(2, look.hop) <= look.memory:
         raise ValueError("its parameters do not fit its detector")
-    if look.wait > 2 * look.memory:
+    if look.fall_delays_s[1] < 0 or look.wait > 2 * look.memory:
         raise ValueError("its impact_at lies far outside its window")
     return detector
 
