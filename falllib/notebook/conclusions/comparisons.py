@@ -189,7 +189,7 @@ def shortcuts(tables: Tables) -> Answer:
     table = pd.DataFrame(columns, costs.index).reset_index(names="Test")
 
     sentences = [
-        "Each row changes one thing in the test of the same detectors (an F1 of 100 is perfect)."
+        "Each row tests the same detectors in another way (an F1 of 100 is perfect)."
     ]
     for placement, own in list(steps.groupby("placement", sort=False))[:2]:
         sentences.append(_largest_steps(own, placement))
