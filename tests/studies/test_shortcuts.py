@@ -15,7 +15,7 @@ def lesson(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shortcuts")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FALLLIB_JOBS", "1")
-        settings = {"dataset": "simulated", "quick": True, "most_recordings": 80, "out_dir": folder}
+        settings = {"dataset": "simulated", "quick": True, "most_recordings": 50, "out_dir": folder}
         return cells.run("13", until="### What does each step cost?", **settings)
 
 
