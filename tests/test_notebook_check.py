@@ -116,10 +116,10 @@ def test_every_table_and_sentence_follows_from_the_committed_counts(redrawn, nam
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [
-        (BOARD, "best", "worst"),
-        (UNSEEN, "best", "worst"),
-        (UNSEEN, r"[\d.]+(?= false alarms per 24 h)", "11.0"),
-        (UNSEEN, r"\d(?= false alarms per 24 h)", lambda digit: str(int(digit[0]) ^ 1)),
+        (BOARD, "highest", "lowest"),
+        (UNSEEN, "the most", "the fewest"),
+        (UNSEEN, "undecided", "better"),
+        (UNSEEN, r"\d(?=%)", lambda digit: str(int(digit[0]) ^ 1)),
     ],
 )
 def test_a_changed_answer_fails(redrawn, tmp_path, place, name, old, new):
@@ -128,7 +128,8 @@ def test_a_changed_answer_fails(redrawn, tmp_path, place, name, old, new):
     if place == "quoted":
         committed.cells[0].source = re.sub(old, new, committed.cells[0].source)
     elif place == "shown":
-        shown = committed.cells[-1].outputs[-1].data
+        (cell,) = (cell for cell in committed.cells if ".conclude(" in cell.source)
+        shown = cell.outputs[-1].data
         shown["text/markdown"] = re.sub(old, new, shown["text/markdown"])
     else:
         (saved / "answer.md").write_text(re.sub(old, new, (saved / "answer.md").read_text()))

@@ -76,8 +76,8 @@ def against_battery(table: pd.DataFrame) -> Figure:
         is_last = ax is axes.flat[-1]
         own = table.loc[own.index]
         sns.scatterplot(own, x="days", y="caught_pct", s=60, ax=ax, legend=is_last, **looks)
-        ax.set(title=placement, xscale="log", xlabel="days on one battery (an estimate)")
+        ax.set(title=placement, xlabel="days on one battery (an estimate)")
         ax.set(ylabel="falls caught (%) at matched false alarms", ylim=(0, 100))
-        ax.set_xlim(table.days.min() / 1.5, table.days.max() * 1.5)
+        ax.set_xlim(-0.04 * table.days.max(), 1.06 * table.days.max())
     sns.move_legend(ax, "upper left", bbox_to_anchor=(1, 1))
     return figure

@@ -45,16 +45,22 @@ def ladder(rows: pd.DataFrame) -> Figure:
         ax.plot(mean, places, "o-", color=RED, lw=3, markersize=10)
         false = own.pivot_table("false_alarms_per_hour", "protocol", "test").mean(axis=1)
         for place, (step, f1) in enumerate(mean.dropna().items()):
-            at = ax.get_yaxis_transform()
-            ax.text(1.03, place, f"{f1:.1f}", size=18, weight="bold", va="center", transform=at)
+            beside = {
+                "xy": (1, place),
+                "xycoords": ax.get_yaxis_transform(),
+                "textcoords": "offset points",
+                "va": "center",
+            }
+            ax.annotate(f"{f1:.1f}", xytext=(8, 0), size=18, weight="bold", **beside)
             if step in false:
                 note = f"{false[step]:.0f} false alarms\nper hour"
-                ax.text(1.28, place, note, size=11, va="center", transform=at)
+                ax.annotate(note, xytext=(62, 0), size=11, **beside)
         ax.set_title(f"{placement.capitalize()}: {by_lab.shape[1]} labs", size=16)
         ax.set_xlabel("F1 score (100 is perfect)", size=13)
         ax.set(xlim=(lowest - 5, 102), ylim=(len(steps) - 0.5, -0.5))
         ax.set_yticks(places, [fill(step, 22) for step in steps])
         ax.tick_params(labelsize=13)
+    figure.get_layout_engine().set(w_pad=0.15)  # type: ignore[union-attr,call-arg]
     ax.plot([], [], ".-", color="#BBBBBB", label="one lab")
     ax.plot([], [], "o-", color=RED, lw=3, label="mean of the labs")
     figure.legend(loc="outside lower center", ncols=2, fontsize=13)

@@ -29,11 +29,15 @@ def test_a_value_is_enough_only_if_every_lab_says_so():
     steps = sensor.steps(rows, 3)
     assert steps.finding.tolist() == ["enough", "labs disagree", "not enough"]
     assert steps[["gap", "worst_lab", "best_lab"]].loc[1].tolist() == [-2.5, -4, -1]
-    assert least(rows) == "25 Hz"
+    assert least(rows) == "25 Hz: -1 (-2 to +0)"
 
 
 def test_a_lucky_low_value_does_not_count_below_one_that_failed():
-    assert least(rows_of(a=[0, 8, 0], b=[0, 8, 0])) == "25 Hz"
+    assert least(rows_of(a=[0, 8, 0], b=[0, 8, 0])).startswith("25 Hz")
+
+
+def test_where_labs_disagree_the_answer_says_so():
+    assert least(rows_of(a=[0, 0, 0], b=[8, 8, 8])) == "more than 25 Hz, in some labs"
 
 
 @pytest.mark.parametrize("rows", [rows_of(a=[0] * 3), rows_of(24, a=[0] * 3, b=[0] * 3)])

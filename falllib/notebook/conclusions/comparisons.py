@@ -18,6 +18,17 @@ from falllib.notebook.conclusions.text import (
 from falllib.plots.style import title
 
 _SHIPPED = "impact-net (shipped)"
+_LADDER = (
+    "An easy test is enough to give that number. We took three ordinary classifiers through six "
+    "tests, from easy to realistic, and scored them by F1 (100 is perfect)."
+)
+_STEPS = {
+    "2": "we stop copying falls before the split",
+    "3": "we split by person",
+    "4": "we keep one window of each trial",
+    "5": "we replay whole recordings",
+    "6": "we test in a new lab",
+}
 _NOT_KNOWN = (
     "We do not know how any of these detectors does on real falls, or over whole days. All the "
     "falls were acted, mostly by young people onto mats. So do not rely on these detectors for "
@@ -188,26 +199,22 @@ def shortcuts(tables: Tables) -> Answer:
         columns[f"{name}: change (95% interval); labs that fell"] = pd.Series(cells, changes.index)
     table = pd.DataFrame(columns, costs.index).reset_index(names="Test")
 
-    sentences = [
-        "Each row tests the same detectors in another way (an F1 of 100 is perfect)."
-    ]
+    sentences = ["Each row tests the same detectors in another way (an F1 of 100 is perfect)."]
     for placement, own in list(steps.groupby("placement", sort=False))[:2]:
         sentences.append(_largest_steps(own, placement))
-    sentences.append("So ask of any 99%: was it tested on whole recordings, and in another lab?")
+    sentences.append("So ask of any 99%: how was the data split, and was it tested in another lab?")
     answer = Answer(sentences, table, "ladder")
-    answer.findings["Why do papers report 99%?"] = " ".join(
-        ["We took the same detectors through six tests, from easy to realistic.", *sentences[1:-1]]
-    )
+    answer.findings["Why do papers report 99%?"] = " ".join([_LADDER, *sentences[1:-1]])
     return answer
 
 
 def _largest_steps(steps: pd.DataFrame, placement: str) -> str:
-    largest = steps[1:].nsmallest(2, "gap")
-    costs = [
-        f'"{row.protocol}" ({row.gap:+.0f} points; lower in {out_of(row.lost, row)} labs)'
-        for row in largest.itertuples()
-    ]
+    causes = []
+    for row in steps[1:].nsmallest(2, "gap").itertuples():
+        cause = _STEPS.get(row.protocol[0], row.protocol)
+        labs = out_of(row.lost, row)
+        causes.append(f"when {cause} ({row.gap:+z.0f} points; lower in {labs} labs)")
     return (
         f"At the {placement}, F1 goes from {steps.f1.iloc[0]:.1f} to {steps.f1.iloc[-1]:.0f}, and "
-        f"the largest steps are {listed(costs)}."
+        f"it drops most {listed(causes)}."
     )

@@ -82,13 +82,13 @@ def sensor(tables: Tables) -> Answer:
     for (placement, choice), own in steps.groupby(["placement", "choice"], sort=False):
         own = own.sort_values("value", ascending=False)
         lower = [_cost(row) for row in own[len(_enough(own)) :].itertuples()]
-        rows.append([placement, _SENSOR[choice][0], _least(own), "; ".join(lower) or "not tried"])
+        rows.append([placement, _SENSOR[choice][0], _least(own), "; ".join(lower) or "–"])
     columns = ["Worn at", "Choice", "The least that was enough", "What each step lower costs"]
     sentences = [
         "The table gives the least that was *enough* at each position: with that value, no new lab "
         f"lost more than {tolerance:g} falls in 100, at matched rates of false alarms.",
-        "For each lower value, it gives the mean change in the falls caught (points), and then the "
-        "worst and the best lab.",
+        "Beside each value is the mean change in the falls caught (points), and then the worst "
+        "and the best lab.",
         "Where it says *labs disagree*, some labs lost more than that and others did not.",
         "We varied one choice at a time, so do not take the least of all five together.",
     ]
@@ -114,17 +114,21 @@ def _named(row: Any) -> str:
 def _least(steps: pd.DataFrame) -> str:
     enough = _enough(steps)
     if enough:
-        return _named(enough[-1])
+        return _cost(enough[-1])
     highest = steps.iloc[0]
-    if highest.finding != TOO_LOW:
-        return highest.finding
-    return "one is needed" if highest.choice == "gyroscope" else f"more than {_named(highest)}"
+    if highest.finding == UNDECIDED:
+        return UNDECIDED
+    needed = "a gyroscope" if highest.choice == "gyroscope" else f"more than {_named(highest)}"
+    return needed if highest.finding == TOO_LOW else f"{needed}, in some labs"
 
 
 def _cost(row: Any) -> str:
     remark = f", {row.finding}" if row.finding in (DISAGREE, UNDECIDED) else ""
-    labs = f"{row.worst_lab:+.0f} to {row.best_lab:+.0f}{remark}"
-    return f"{_named(row)}: {row.gap:+.0f} ({labs})"
+    return f"{_named(row)}: {row.gap:+z.0f} ({_across_labs(row)}{remark})"
+
+
+def _across_labs(row: Any) -> str:
+    return f"{row.worst_lab:+z.0f} to {row.best_lab:+z.0f}"
 
 
 def _lowest_rate(steps: pd.DataFrame, tolerance: float) -> str:
@@ -138,12 +142,13 @@ def _lowest_rate(steps: pd.DataFrame, tolerance: float) -> str:
         sentences.append(f"At the {placement}, {opening}.")
         for row in own[len(enough) :][:1].itertuples():
             sentences.append(
-                f"With {_named(row)}, the falls caught changed by {row.worst_lab:+.0f} to "
-                f"{row.best_lab:+.0f} points, depending on the lab."
+                f"With {_named(row)}, the falls caught changed by {_across_labs(row)} points, "
+                "depending on the lab."
             )
     sentences.append(
-        f"*Enough* means that no new lab lost more than {tolerance:g} falls in 100, at matched "
-        "rates of false alarms. The sensor must average its samples, and not only drop them."
+        f"*Enough* means that no new lab lost more than {tolerance:g} falls in 100 against the "
+        "best sensor, at matched rates of false alarms. We trained two simple detectors again for "
+        "each rate."
     )
     return " ".join(sentences)
 
@@ -154,10 +159,14 @@ def _gyroscope(steps: pd.DataFrame, rows: pd.DataFrame) -> str:
     sentences = []
     for row in steps.itertuples():
         gains = -without[without.placement == row.placement].groupby("lab", sort=False).gap.mean()
-        each = listed(f"{gain:+.1f} in {title(lab)}" for lab, gain in gains.items())
+        each = listed(f"{gain:+z.1f} in {title(lab)}" for lab, gain in gains.items())
         sentences.append(
             f"{words[row.finding]} at the {row.placement}: with a gyroscope, the falls caught "
             f"changed by {each}."
         )
-    sentences.append("These are points, in new labs and at matched rates of false alarms.")
+    sentences.append(
+        "These are points, for the same two detectors and the same test. We call a gyroscope "
+        f"worth it if it gains more than {steps.tolerance.iloc[0]:g}. An airbag, which must decide "
+        "before the impact, is a different question."
+    )
     return " ".join(sentences)
