@@ -66,7 +66,7 @@ def entries() -> list[tuple[float, int, Path]]:
         with suppress(OSError):  # another process has just dropped it
             if _OWN_NAME.fullmatch(path.name):
                 stat = path.stat()
-            found.append((stat.st_mtime, stat.st_size, path))
+                found.append((stat.st_mtime, stat.st_size, path))
     return sorted(found)
 
 

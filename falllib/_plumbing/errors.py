@@ -14,8 +14,8 @@ class FalllibError(ValueError):
     >>> try:
     ...     falllib.load_model("ankle")
     ... except FalllibError as error:
-    ...     print(error)
-    There is no model 'ankle'. Give a file, or one of waist, chest, pocket, wrist.
+    ...     print(error)  # doctest: +ELLIPSIS
+    There is no model 'ankle'. Give a file, or one of waist, chest, pocket, wrist, ...
     """
 
     def _render_traceback_(self) -> list[str]:

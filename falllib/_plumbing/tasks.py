@@ -130,8 +130,9 @@ def compute(tasks: Sequence[Task], label: str, *, n_jobs: int | None = None) -> 
 
     remaining = [task for task in waiting if not task.is_done]
     for task in progress(remaining, label):
-        result, is_repeatable = _call(task.function, task.arguments)
-        task.finish(result, is_repeatable)
+        with _as_task() as is_repeatable:
+            result = task.function(*task.arguments)
+            task.finish(result, is_repeatable())
     if any(task.key for task in waiting):
         cache.trim()
 
@@ -165,8 +166,9 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> tuple[T, bool]:
-    """Its result, and whether another call would give the same."""
+@contextmanager
+def _as_task() -> Iterator[Callable[[], bool]]:
+    """Gives a function that says whether the work so far would give the same result again."""
     global _busy
     was_busy = _busy
     _busy = True
@@ -174,8 +176,7 @@ def _call(function: Callable[..., T], arguments: tuple[Any, ...]) -> tuple[T, bo
     try:
         with one_thread():
             state_before = _random_state()
-            result = function(*arguments)
-            return result, _random_state() == state_before
+            yield lambda: _random_state() == state_before
     finally:
         _busy = was_busy
         return_freed_memory()
@@ -242,7 +243,9 @@ def _in_worker(
 ) -> tuple[int, tuple[Any, bool] | None]:
     if _workers_code(modules) != code:
         return index, None
-    return index, _call(function, arguments)
+    with _as_task() as is_repeatable:
+        result = function(*arguments)
+        return index, (result, is_repeatable())
 
 
 @contextmanager

@@ -211,7 +211,7 @@ def finished(source, out, answer, conclusions="", **parameters):
     save_answer(folder := out / source.stem, answer, "plot")
     (folder / "plot.png").write_bytes(b"of this run")
     opening = new_markdown_cell(
-        f"# {source.stem}\n\n[A](../docs/glossary.md#x) [B](../docs/api.md)"
+        f"# {source.stem}\n\n[A](../docs/glossary.md#window) [B](../docs/api.md)"
     )
     nbformat.write(new_notebook(cells=[opening]), folder / source.name)
     if conclusions:

@@ -46,7 +46,7 @@ def test_released_models_still_open_whole(name, version, tmp_path):
     recording = falllib.Recording(acc, 100, gyro_dps=falling * [260, 20, 0] + blow * [-90, 150, 60])
     timeline, margins = model.margins(model.front_end.describe([recording]))
     time_s, scores = timeline.time_s, margins + model.threshold_
-    scored = "expected.json" if version < 3 else f"expected-v{version}.json"
+    scored = "expected.json" if version < 3 else f"expected-{version}.json"
     expected = json.loads((FIXTURES / scored).read_text())[name]
     assert [time_s[scores.argmax()], scores.max()] == pytest.approx(expected, abs=1e-3)
     falllib.save_model(model, path)

@@ -61,10 +61,10 @@ def test_a_sweep_on_four_people_is_undecided():
 
 def test_no_detector_is_named_unless_it_led_in_every_lab():
     tables = tables_in(FIGURES / "10_unseen_labs")
-    assert "at the wrist, impact-net caught the most" in conclude("unseen_labs", tables).text
+    assert "the wrist, impact-net caught the most" in conclude("unseen_labs", tables).text
     rows = tables["which_detector"]
     rows.loc[rows.index[rows.placement == "wrist"][-1], "lost"] -= 1
-    assert "at the wrist, impact-net" not in conclude("unseen_labs", tables).text
+    assert "impact-net caught the most" not in conclude("unseen_labs", tables).text
 
 
 def test_falls_caught_stand_beside_the_false_alarms_of_the_same_test():

@@ -21,7 +21,8 @@ def rows_of(falls=200, **losses):
 
 
 def least(rows):
-    return conclude("sensor", {"steps": sensor.steps(rows, 3)}).table.iloc[0, 2]
+    tables = {"steps": sensor.steps(rows, 3), "sensor": rows.assign(gap=rows.caught_pct - 90)}
+    return conclude("sensor", tables).table.iloc[0, 2]
 
 
 def test_a_value_is_enough_only_if_every_lab_says_so():

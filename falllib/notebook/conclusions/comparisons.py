@@ -19,11 +19,15 @@ from falllib.plots.style import title
 
 _SHIPPED = "impact-net (shipped)"
 _LADDER = (
-    "An easy test is enough to give that number. We took three ordinary classifiers through six "
+    "An easy test is enough to give that number. We took three standard classifiers through six "
     "tests, from easy to realistic, and scored them by F1 (100 is perfect)."
 )
+_LADDER_LIMITS = (
+    "*Oversampling* copies the falls until they are half of the test, and that share alone raises "
+    "F1. For a new lab, we trained on only one other lab."
+)
 _STEPS = {
-    "2": "we stop copying falls before the split",
+    "2": "we stop oversampling before the split",
     "3": "we split by person",
     "4": "we keep one window of each trial",
     "5": "we replay whole recordings",
@@ -84,9 +88,9 @@ def unseen_labs(tables: Tables) -> Answer:
         _who_leads(ranking),
         "The table gives the falls caught at matched rates of false alarms, as a mean over 1, 2, 5 "
         "and 10 per hour.",
-        "*Undecided* means that the lead could be chance, given so few labs and so many detectors.",
-        "The last column lists each detector that comes first when one false alarm per hour costs "
-        f"as much as {span(costs.false_alarm_cost, 'g')} missed falls in 100.",
+        "*Undecided* means that the lead could be chance, so other labs may give another leader.",
+        "The last column uses each detector's own threshold, and lists those that come first when "
+        f"one false alarm per hour costs {span(costs.false_alarm_cost, 'g')} missed falls in 100.",
     ]
     answer = Answer(sentences, pd.DataFrame(rows), "ranking_by_cost")
     answer.findings["Which detector should I use?"] = answer.text
@@ -151,16 +155,19 @@ def _shipped(rows: pd.DataFrame, name: str, placement: str) -> pd.DataFrame:
 def _what_to_expect(tables: Tables, placement: str) -> str:
     """Falls caught stand only beside the false alarms of the same test."""
     labs = _shipped(tables["unseen"], "impact-net", placement)
+    pairs = [
+        f"{row.sensitivity_pct:.1f}% at {row.false_alarms_per_hour:.1f}"
+        for row in labs.sort_values("sensitivity_pct").itertuples()
+    ]
     sentences = [
         f"In {count_of(len(labs), 'new lab')}, it caught {labs.sensitivity_pct.mean():.0f}% of the "
         f"acted falls, with {labs.false_alarms_per_hour.mean():.1f} false alarms per hour of "
-        f"scripted activity. The labs range from {span(labs.sensitivity_pct, '.0f', '%')}, and "
-        f"from {span(labs.false_alarms_per_hour, '.1f')} per hour."
+        f"scripted activity. That is the mean of {listed(pairs)} per hour."
     ]
     daily = tables["unscripted"].query("detector == 'impact-net'")
     if placement == "wrist" and len(daily):
         sentences.append(
-            f"In {daily.hours.sum():.0f} hours of sleeping or sitting, it raised "
+            f"In another test, of {daily.hours.sum():.0f} hours of sleeping or sitting, it raised "
             f"{count_of(int(daily.false_alarms.sum()), 'false alarm')}."
         )
     if "untouched" in tables:
@@ -201,19 +208,23 @@ def shortcuts(tables: Tables) -> Answer:
 
     sentences = ["Each row tests the same detectors in another way (an F1 of 100 is perfect)."]
     for placement, own in list(steps.groupby("placement", sort=False))[:2]:
-        sentences.append(_largest_steps(own, placement))
+        sentences.append(_largest_steps(own, tables["shortcuts"], placement))
     sentences.append("So ask of any 99%: how was the data split, and was it tested in another lab?")
     answer = Answer(sentences, table, "ladder")
-    answer.findings["Why do papers report 99%?"] = " ".join([_LADDER, *sentences[1:-1]])
+    answer.findings["Why do papers report 99%?"] = " ".join(
+        [_LADDER, *sentences[1:-1], _LADDER_LIMITS]
+    )
     return answer
 
 
-def _largest_steps(steps: pd.DataFrame, placement: str) -> str:
+def _largest_steps(steps: pd.DataFrame, rows: pd.DataFrame, placement: str) -> str:
+    by_lab = rows[rows.placement == placement].pivot_table("f1", "protocol", "test")
+    changes = by_lab.loc[steps.protocol].diff()
     causes = []
     for row in steps[1:].nsmallest(2, "gap").itertuples():
         cause = _STEPS.get(row.protocol[0], row.protocol)
-        labs = out_of(row.lost, row)
-        causes.append(f"when {cause} ({row.gap:+z.0f} points; lower in {labs} labs)")
+        labs = span(changes.loc[row.protocol], "+z.0f")
+        causes.append(f"when {cause} ({row.gap:+z.0f} points; the labs range from {labs})")
     return (
         f"At the {placement}, F1 goes from {steps.f1.iloc[0]:.1f} to {steps.f1.iloc[-1]:.0f}, and "
         f"it drops most {listed(causes)}."

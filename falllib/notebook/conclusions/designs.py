@@ -58,13 +58,18 @@ def sweep(tables: Tables) -> Answer:
     rows = []
     for choice, name in _SWEPT.items():
         own = values[values.choice == choice]
-        by_verdict = [listed(map(_value, own.value[own.verdict == v])) for v in (WORSE, UNDECIDED)]
+        by_verdict = [_values(own.value[own.verdict == word]) for word in (WORSE, UNDECIDED)]
         if own.empty:
             by_verdict = ["not varied"] * 2
         rows.append([name, _value(pick[choice]), *by_verdict])
     chosen = "Recommended" if is_decided else "This run's pick"
     columns = ["Choice", chosen, "Worse than the best value", "Undecided against the best value"]
     return Answer(sentences, pd.DataFrame(rows, columns=columns), "importance")
+
+
+def _values(values: pd.Series) -> str:
+    """With semicolons, since a name such as "mean and STD" holds an "and" of its own."""
+    return "; ".join(map(_value, values)) or "none"
 
 
 def _value(value: Any) -> str:
@@ -86,7 +91,8 @@ def sensor(tables: Tables) -> Answer:
     columns = ["Worn at", "Choice", "The least that was enough", "What each step lower costs"]
     sentences = [
         "The table gives the least that was *enough* at each position: with that value, no new lab "
-        f"lost more than {tolerance:g} falls in 100, at matched rates of false alarms.",
+        f"lost more than {tolerance:g} falls in 100, as a mean of the methods at matched rates of "
+        "false alarms.",
         "Beside each value is the mean change in the falls caught (points), and then the worst "
         "and the best lab.",
         "Where it says *labs disagree*, some labs lost more than that and others did not.",
@@ -95,7 +101,8 @@ def sensor(tables: Tables) -> Answer:
     answer = Answer(sentences, pd.DataFrame(rows, columns=columns), "gaps_by_lab")
     rates = steps[steps.choice == "rate_hz"]
     if len(rates):
-        answer.findings["How low can the sampling rate go?"] = _lowest_rate(rates, tolerance)
+        rate_rows = tables["sensor"].query("choice == 'rate_hz'")
+        answer.findings["How low can the sampling rate go?"] = _lowest_rate(rates, rate_rows)
     gyroscope = steps[steps.choice == "gyroscope"]
     if len(gyroscope):
         answer.findings["Is a gyroscope worth it?"] = _gyroscope(gyroscope, tables["sensor"])
@@ -131,25 +138,29 @@ def _across_labs(row: Any) -> str:
     return f"{row.worst_lab:+z.0f} to {row.best_lab:+z.0f}"
 
 
-def _lowest_rate(steps: pd.DataFrame, tolerance: float) -> str:
-    sentences = []
+def _lowest_rate(steps: pd.DataFrame, rows: pd.DataFrame) -> str:
+    sentences = [
+        "We trained two simple detectors again for each rate, and tested them in new labs at "
+        "matched rates of false alarms. We compare their mean with that of the lab's best rate, "
+        "up to 50 Hz."
+    ]
     for placement, own in steps.groupby("placement", sort=False):
         own = own.sort_values("value", ascending=False)
-        enough = _enough(own)
-        opening = f"{_named(enough[-1])} was enough" if enough else "no rate was enough everywhere"
         if own.finding.iloc[0] == UNDECIDED:
-            opening = "that is undecided"
-        sentences.append(f"At the {placement}, {opening}.")
+            sentences.append(f"At the {placement}, that is undecided.")
+            continue
+        enough = _enough(own)
+        for row in enough[-1:]:
+            alone = rows[(rows.placement == placement) & (rows.value == row.value)].gap.min()
+            sentences.append(
+                f"At the {placement}, {_named(row)} lost at most {max(0, -row.worst_lab):.0f} "
+                f"points in any lab, but one detector alone lost up to {max(0, -alone):.0f}."
+            )
         for row in own[len(enough) :][:1].itertuples():
             sentences.append(
-                f"With {_named(row)}, the falls caught changed by {_across_labs(row)} points, "
-                "depending on the lab."
+                f"With {_named(row)} at the {placement}, the falls caught changed by "
+                f"{_across_labs(row)} points, depending on the lab."
             )
-    sentences.append(
-        f"*Enough* means that no new lab lost more than {tolerance:g} falls in 100 against the "
-        "best sensor, at matched rates of false alarms. We trained two simple detectors again for "
-        "each rate."
-    )
     return " ".join(sentences)
 
 
@@ -165,8 +176,8 @@ def _gyroscope(steps: pd.DataFrame, rows: pd.DataFrame) -> str:
             f"changed by {each}."
         )
     sentences.append(
-        "These are points, for the same two detectors and the same test. We call a gyroscope "
-        f"worth it if it gains more than {steps.tolerance.iloc[0]:g}. An airbag, which must decide "
-        "before the impact, is a different question."
+        "These are points, as a mean of the same two detectors. We call a gyroscope worth it if it "
+        f"gains more than {steps.tolerance.iloc[0]:g}. An airbag, which must decide before the "
+        "impact, is a different question."
     )
     return " ".join(sentences)
