@@ -73,7 +73,10 @@ def test_a_notebooks_page_shows_its_tables_and_figures_and_folds_the_rest(page, 
     assert page.locator("blockquote").first.locator("table").count() == quoted.count("> | ---")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth") <= LAPTOP["width"]
-    assert page.locator("details[open]").count() == 0
+    assert not re.search("</?(details|summary)", page.inner_text("body"))
+    for folded in page.locator("details").all():
+        expect(folded.locator("summary")).to_be_visible()
+        expect(folded.locator("div").first).to_be_hidden()
 
 
 def test_the_links_of_the_pages_open_the_manual_at_the_right_heading(page, site):
@@ -182,7 +185,6 @@ def test_the_explorer_fits_a_laptop_and_its_saved_run_is_never_called_real(
     open_notebook(page, lab, "11_explorer")
     expect(page.locator(".jp-StatusBar-TextItem", has_text="| Idle")).to_be_visible()
     from_menu(page, "Run", "Run All Cells")
-    page.locator(".jp-Cell.jp-mod-active").wait_for()
     expect(page.locator(".jp-StatusBar-TextItem", has_text="| Busy")).to_be_visible()
     idle = page.locator(".jp-StatusBar-TextItem", has_text="| Idle")
     expect(idle).to_be_visible(timeout=300_000)

@@ -5,6 +5,7 @@ from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import mistune
 from latex2mathml.converter import convert
@@ -19,6 +20,7 @@ from falllib.notebook.pages import Site
 _MATH = re.compile(r"(\$\$?)([^$]+)\1")
 _QUOTE = re.compile(r"(?:^>.*\n?)+", re.M)
 _PROGRESS = re.compile(r"%\||\d(?:it/s|s/it)|\?it/s")
+_MARK = f"x{uuid4().hex}x"  # no text in a notebook can imitate it
 _quotes = mistune.create_markdown(plugins=[table, table_in_quote])
 
 
@@ -40,7 +42,7 @@ def write_notebook(site: Site, name: Path, notebook: Any, *, opening: str | None
     notebook.metadata.pop("widgets", None)
     # HTMLExporter's own method would parse the whole page again, which triples the time.
     body, _ = TemplateExporter.from_notebook_node(_exporter(), notebook)
-    site.write_page(name, title, site.relinked(body, name))
+    site.write_page(name, title, site.relinked(_decoded(body), name))
     return title
 
 
@@ -95,7 +97,12 @@ def _collapsed(cells: list[Any]) -> list[Any]:
 
 
 def _raw(html: str) -> Any:
-    return new_raw_cell(html, metadata={"raw_mimetype": "text/html"})
+    """Some versions of nbconvert escape a raw cell, so ours pass through it in a code."""
+    return new_raw_cell(f"{_MARK}{html.encode().hex()}{_MARK}")
+
+
+def _decoded(body: str) -> str:
+    return re.sub(f"{_MARK}(.*?){_MARK}", lambda raw: bytes.fromhex(raw[1]).decode(), body)
 
 
 def _with_tables(quote: re.Match[str]) -> str:

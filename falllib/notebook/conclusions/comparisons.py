@@ -24,7 +24,7 @@ _LADDER = (
 )
 _LADDER_LIMITS = (
     "*Oversampling* copies the falls until they are half of the test, and that share alone raises "
-    "F1. For a new lab, we trained on only one other lab."
+    "F1. For a new lab, we trained on only one other lab, and the loss depends on which."
 )
 _STEPS = {
     "2": "we stop oversampling before the split",

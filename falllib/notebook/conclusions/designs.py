@@ -139,11 +139,7 @@ def _across_labs(row: Any) -> str:
 
 
 def _lowest_rate(steps: pd.DataFrame, rows: pd.DataFrame) -> str:
-    sentences = [
-        "We trained two simple detectors again for each rate, and tested them in new labs at "
-        "matched rates of false alarms. We compare their mean with that of the lab's best rate, "
-        "up to 50 Hz."
-    ]
+    sentences = []
     for placement, own in steps.groupby("placement", sort=False):
         own = own.sort_values("value", ascending=False)
         if own.finding.iloc[0] == UNDECIDED:
@@ -154,13 +150,18 @@ def _lowest_rate(steps: pd.DataFrame, rows: pd.DataFrame) -> str:
             alone = rows[(rows.placement == placement) & (rows.value == row.value)].gap.min()
             sentences.append(
                 f"At the {placement}, {_named(row)} lost at most {max(0, -row.worst_lab):.0f} "
-                f"points in any lab, but one detector alone lost up to {max(0, -alone):.0f}."
+                f"falls in 100 in any lab, but one detector alone lost up to {max(0, -alone):.0f}."
             )
         for row in own[len(enough) :][:1].itertuples():
             sentences.append(
                 f"With {_named(row)} at the {placement}, the falls caught changed by "
                 f"{_across_labs(row)} points, depending on the lab."
             )
+    sentences.append(
+        "We trained two simple detectors again for each rate, and tested them in new labs at "
+        "matched rates of false alarms. We compare their mean with that at the lab's best rate, "
+        "up to 50 Hz."
+    )
     return " ".join(sentences)
 
 
