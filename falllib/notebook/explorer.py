@@ -62,7 +62,7 @@ class Explorer:
         }
         self.shifts = {name: self._slider(name) for name in self._traces}
         self._numbers = {name: widgets.Label() for name in self._traces}
-        half = {"layout": {"width": "49%"}, "style": {"description_width": "7em"}}
+        half = {"layout": {"width": "49%"}, "style": {"description_width": "8.5em"}}
         names = [(f"{row.name}: {row.description}", row.Index) for row in data.table.itertuples()]
         self.recording = widgets.Dropdown(options=names, description="recording", **half)
         self.mistakes = widgets.Dropdown(description="worst mistakes", **half)

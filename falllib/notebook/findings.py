@@ -107,8 +107,17 @@ def _section(site: Site, name: str, runs: Sequence[Finished]) -> _Section:
             page = Path("real", name, page.name)
             write_notebook(site, page, real_run.read(ours))
             links = f"From <b>real data</b>. {_link(page, 'Read the notebook')} · {links}"
-        parts += [_answer(folder, site.out, page.parent, stamp), f'<p class="source">{links}</p>']
-        section.conclusions = [] if run.varied else _conclusions(folder, stamp)
+        conclusions = {} if run.varied else dict(saved_conclusions(folder))
+        text, figure = saved_answer(folder)
+        if text not in conclusions.values():  # else it is at the top of the page already
+            parts.append(_prose(text, stamp))
+        if figure:
+            parts.append(_copied(folder / f"{figure}.png", site.out, page.parent))
+        parts.append(f'<p class="source">{links}</p>')
+        section.conclusions = [
+            f"<h3>{escape(question)}</h3>{_prose(answer, stamp)}"
+            for question, answer in conclusions.items()
+        ]
         section.notices.add(notice)
 
     heading = f"<h3>{section.title}</h3>"
@@ -136,20 +145,12 @@ def _stamp(finished: Finished) -> str:
     return "Quick run" if finished.is_quick else ""
 
 
-def _conclusions(folder: Path, stamp: str) -> list[str]:
-    rows = saved_conclusions(folder)
-    return [f"<h3>{escape(question)}</h3>{_prose(answer, stamp)}" for question, answer in rows]
-
-
-def _answer(folder: Path, out: Path, place: Path, stamp: str) -> str:
-    """The figure is copied to ``out/place``, so that ``out`` can be moved or sent."""
-    text, figure = saved_answer(folder)
-    if not figure:
-        return _prose(text, stamp)
-    image = place / f"{figure}.png"
+def _copied(figure: Path, out: Path, place: Path) -> str:
+    """It is copied to ``out/place``, so that ``out`` can be moved or sent."""
+    image = place / figure.name
     with replacing(out / image) as partial:
-        partial.write_bytes((folder / f"{figure}.png").read_bytes())
-    return _prose(text, stamp) + _image(image)
+        partial.write_bytes(figure.read_bytes())
+    return _image(image)
 
 
 def _prose(text: str, stamp: str) -> str:

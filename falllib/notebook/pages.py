@@ -102,7 +102,8 @@ def link_terms(html: str) -> str:
     """Link the first use of each term to the glossary. Tags, code and entities stay as they are."""
     rows = [row for _, row in _GLOSSARY_ROW.findall(_rendered("glossary"))]
     anchors = {_anchor(term): _anchor(row) for row in rows for term in row.split(", ")}
-    anchors.pop("score", None)  # answers also use this word for how well a detector does
+    for word in ("score", "gap"):  # answers use these for results, and the glossary for signals
+        anchors.pop(word, None)
     terms = "|".join(sorted(anchors, key=len, reverse=True)).replace("-", "[- ]")
 
     def link(found: re.Match[str]) -> str:
