@@ -184,7 +184,7 @@ def test_the_command_for_a_terminal_runs(number, cli, tmp_path):
     done = cli(*shlex.split(command), "--quick", "--dataset", DATASET)
     assert done.status == 0, done.err
     tables = (tmp_path / "results").rglob("*.csv")
-    assert any(re.search("yours|my_features", table.read_text()) for table in tables)
+    assert any(re.search("yours|mean_and_peak", table.read_text()) for table in tables)
 
 
 def test_the_explorers_sliders_trade_false_alarms_for_falls():
