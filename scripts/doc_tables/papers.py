@@ -94,4 +94,4 @@ def verdicts() -> str:
         read(f"{folder}/verdicts").assign(paper=paper) for paper, folder in _PAPERS.items()
     )
     rows["verdict"] = "**" + rows.verdict + "**"
-    return markdown(rows[["paper", "claim", "verdict", "evidence"]].rename(columns=str.capitalize))
+    return markdown(rows[["paper", "claim", "verdict"]].rename(columns=str.capitalize))

@@ -80,23 +80,6 @@ def more_data() -> str:
     return formatted(rows, {**first, **_MEANS, "gain": ("Gain at 1 per hour (points)", "")})
 
 
-def by_lab() -> str:
-    rows = read("10_unseen_labs/unseen")
-    trials = read("10_unseen_labs/per_100_trials").query("detector == 'impact-net (shipped)'")
-    rows = rows.query("detector == 'impact-net'").merge(trials[["test", "per_100"]])
-    rows = rows.sort_values("placement", key=lambda p: p.map(PLACEMENTS.index), kind="stable")
-    formats = {
-        "placement": ("Placement", ""),
-        "lab": ("Lab", ""),
-        "falls": ("Falls", ","),
-        "sensitivity_pct": ("Caught (%)", ".1f"),
-        "false_alarms": ("False alarms", ""),
-        "false_alarms_per_hour": ("Per hour", ".1f"),
-        "per_100": ("Per 100 trials without a fall", ".1f"),
-    }
-    return formatted(rows.assign(lab=rows.test.str.split("-").str[0].map(title)), formats)
-
-
 def untouched_activity() -> str:
     rows = read("10_unseen_labs/untouched").query("falls == 0")
     labs, hours = rows.test.str.split("-").str[0].map(title), rows.hours.map("{:.1f} h".format)
