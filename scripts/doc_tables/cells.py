@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from falllib.notebook.conclusions.text import markdown
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -26,11 +28,6 @@ def formatted(rows: pd.DataFrame, formats: Mapping[str, tuple[str, str]]) -> str
         for name, (heading, spec) in formats.items()
     }
     return markdown(pd.DataFrame(columns))
-
-
-def markdown(table: pd.DataFrame) -> str:
-    rows = [table.columns, ["---"] * table.shape[1], *table.fillna("–").to_numpy()]
-    return "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
 
 
 def read(name: str) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Memory and time."""
 
-from scripts.doc_tables.cells import formatted, markdown, read
+from falllib.notebook.conclusions.text import markdown
+from scripts.doc_tables.cells import formatted, read
 
 
 def device() -> str:

@@ -5,9 +5,10 @@ import pandas as pd
 
 import falllib
 from benchmarks.ablation import MATCHED_PER_HOUR
+from falllib.notebook.conclusions.text import markdown
 from falllib.plots import title
 from falllib.use.models.store import PLACEMENTS, SHIPPED_MODELS
-from scripts.doc_tables.cells import formatted, markdown, read, trades
+from scripts.doc_tables.cells import formatted, read, trades
 
 
 def models() -> str:

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from falllib.notebook.conclusions.text import markdown
 from falllib.studies import nguyen
-from scripts.doc_tables.cells import markdown, read
+from scripts.doc_tables.cells import read
 
 _PLAINER = {  # the README has no room to explain these verdicts
     "does not transfer": "much worse on other data",

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from falllib.notebook.conclusions.text import against_the_best
+from falllib.notebook.conclusions.text import against_the_best, markdown
 from falllib.plots import title
 from falllib.use.models.store import PLACEMENTS
-from scripts.doc_tables.cells import formatted, markdown, read, trades, with_interval
+from scripts.doc_tables.cells import formatted, read, trades, with_interval
 
 _DATASETS = {
     "sisfall": "SisFall",
